@@ -1,0 +1,1 @@
+//! Expanding: data becomes ir, through scopes, macros, modules and dialects.

@@ -1,0 +1,41 @@
+//! Record types, for `define-record-type`, `struct` and their kin.
+
+use super::{RecordTypeId, Source};
+use crate::syntax::Symbol;
+
+#[derive(Clone, Debug)]
+pub(crate) struct RecordType {
+    /// The built-in library's type named `promise` is what users know as a promise.
+    pub name: Symbol,
+    pub source: Source,
+    pub parent: Option<RecordTypeId>,
+    /// All the fields, the parent's first.
+    pub fields: Box<[Field]>,
+    /// Unknown code may see every instance, as a structure property's procedure or an unknown
+    /// parent type's accessors do.
+    pub instances_escape: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Field {
+    pub name: Symbol,
+    pub is_mutable: bool,
+}
+
+/// One of the procedures that a record definition makes.
+#[derive(Clone, Debug)]
+pub(crate) struct RecordProcedure {
+    pub name: Symbol,
+    pub record_type: RecordTypeId,
+    pub operation: RecordOperation,
+}
+
+/// Fields are named by their index in [`RecordType::fields`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum RecordOperation {
+    /// Takes one argument for each of these fields, and leaves the others unspecified.
+    Construct(Box<[u32]>),
+    Test,
+    Get(u32),
+    Set(u32),
+}

@@ -1,0 +1,12 @@
+//! Flow analysis of Scheme and Racket: text in, plain data out.
+//!
+//! This crate does no IO and knows nothing of LSP. [`ide`] is its whole interface;
+//! `docs/architecture.md` maps the rest.
+
+pub mod ide;
+
+mod expand;
+mod flow;
+mod ir;
+mod limits;
+mod syntax;
