@@ -9,4 +9,6 @@ mod expand;
 mod flow;
 mod ir;
 mod limits;
+#[cfg(test)]
+mod oracle;
 mod syntax;
