@@ -1,0 +1,88 @@
+//! The command line: a command to a file.
+
+mod check;
+mod session;
+mod terminal;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use session::{Options, Session};
+
+/// Shows how values flow through Scheme and Racket programs.
+#[derive(Parser)]
+#[command(name = "schemeflow", version, after_help = EXIT_STATUS)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Report code that fails if it is reached, in files and folders
+    Check(check::Arguments),
+    /// Serve an editor over standard input and output
+    Lsp {
+        /// Accepted because many editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+}
+
+const EXIT_STATUS: &str =
+    "Exit status: 0 fine, 1 problems found or an inline refused, 2 the command could not run.";
+
+/// How a command ended, as its exit status. Returning an error means [`Outcome::Failed`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    Fine = 0,
+    /// Problems were found, or an inline was refused.
+    Problems = 1,
+    Failed = 2,
+}
+
+pub(crate) fn run() -> ExitCode {
+    let Arguments { command, options } = Arguments::parse();
+    let mut out = anstream::AutoStream::auto(io::stdout());
+    let outcome = dispatch(command, &options, &mut out).and_then(|outcome| {
+        out.flush()?;
+        Ok(outcome)
+    });
+    ExitCode::from(outcome.unwrap_or_else(|error| {
+        // A reader such as `head` has seen enough, and wants no complaint.
+        if error.downcast_ref().is_some_and(|it: &io::Error| it.kind() == io::ErrorKind::BrokenPipe)
+        {
+            return Outcome::Fine;
+        }
+        terminal::complain(&error);
+        Outcome::Failed
+    }) as u8)
+}
+
+/// Runs a command. Styles written to `out` show on a terminal only.
+fn dispatch(command: Command, options: &Options, out: &mut dyn Write) -> anyhow::Result<Outcome> {
+    let session = Session::new(options)?;
+    match command {
+        Command::Check(arguments) => check::run(arguments, session, out),
+        Command::Lsp { stdio: _ } => Ok(match crate::lsp::serve(options.settings()?)? {
+            crate::lsp::Ending::AfterShutdown => Outcome::Fine,
+            crate::lsp::Ending::Abrupt => Outcome::Problems,
+        }),
+        Command::Completions { shell } => {
+            // The generator panics where a write fails, so it gets a buffer.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "schemeflow", &mut script);
+            out.write_all(&script)?;
+            Ok(Outcome::Fine)
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The real file system: reading, writing and finding source files.
+
+mod encoding;
+mod walk;
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, bail};
+use schemeflow_analysis::ide::{FileSystem, Unreadable};
+
+pub(crate) use walk::{SOURCE_EXTENSIONS, is_source, sources_under};
+
+pub(crate) struct RealFiles;
+
+impl FileSystem for RealFiles {
+    fn read(&self, path: &Path, most_bytes: usize) -> Result<String, Unreadable> {
+        let (text, _) = encoding::decode(read_bytes(path, most_bytes)?)?;
+        Ok(text)
+    }
+
+    fn canonical(&self, path: &Path) -> PathBuf {
+        let resolved = path.ancestors().find_map(|ancestor| {
+            let (real, rest) =
+                (dunce::canonicalize(ancestor).ok()?, path.strip_prefix(ancestor).ok()?);
+            Some(if rest.as_os_str().is_empty() { real } else { real.join(rest) })
+        });
+        resolved.unwrap_or_else(|| path.to_owned())
+    }
+
+    fn sources_in(&self, folder: &Path) -> Vec<PathBuf> {
+        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+        entries.map(|entry| entry.path()).filter(|path| is_source(path)).collect()
+    }
+}
+
+/// Replaces a file's text, if it still is `old`. The file keeps its encoding and mode, a link to it
+/// stays a link, and a failure leaves it whole.
+pub(crate) fn replace_text(path: &Path, old: &str, new: &str) -> anyhow::Result<()> {
+    let path = RealFiles.canonical(path);
+    let (text, encoding) = encoding::decode(read_bytes(&path, usize::MAX)?)?;
+    if text != old {
+        bail!("the file has changed since it was analysed");
+    }
+    let metadata = fs::metadata(&path)?;
+    if metadata.permissions().readonly() {
+        bail!("the file is read-only");
+    }
+    let bytes = encoding.encode(new)?;
+    let folder = path.parent().context("the file is in no folder")?;
+    let mut draft = tempfile::NamedTempFile::new_in(folder)?;
+    draft.write_all(&bytes)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root may give a file away. For others the new file is theirs, as after any editor.
+        fchown(draft.as_file(), Some(metadata.uid()), Some(metadata.gid())).ok();
+    }
+    draft.as_file().set_permissions(metadata.permissions())?;
+    draft.as_file().sync_all()?;
+    draft.persist(&path)?;
+    Ok(())
+}
+
+fn read_bytes(path: &Path, most_bytes: usize) -> Result<Vec<u8>, Unreadable> {
+    let unreadable = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => Unreadable::Missing,
+        _ => Unreadable::Because(error.to_string()),
+    };
+    // Opening a pipe would wait for a writer, so the kind of file is checked first.
+    let metadata = fs::metadata(path).map_err(unreadable)?;
+    if !metadata.is_file() {
+        let what = if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" };
+        return Err(Unreadable::Because(what.to_owned()));
+    }
+    if metadata.len() > most_bytes as u64 {
+        let limit = most_bytes >> 20;
+        return Err(Unreadable::Because(format!("it is larger than the limit of {limit} MiB")));
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    // Files under /proc claim to be empty, and some of them never end.
+    let mut file = File::open(path).map_err(unreadable)?.take(metadata.len());
+    file.read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
+}

@@ -1,0 +1,42 @@
+//! The language server: a request to a file.
+//!
+//! A handler is a plain function from a [`Context`] and the request's parameters to an [`Answer`].
+//! It runs on a thread of its own, from the state at the moment when the request arrived.
+
+mod background;
+mod capabilities;
+mod code_action;
+mod configuration;
+mod context;
+mod diagnostics;
+mod document;
+mod routes;
+mod server;
+mod transport;
+
+use std::io;
+
+use schemeflow_analysis::ide::Settings;
+
+use context::{Answer, Context};
+use server::Server;
+
+/// How a session ended. The protocol asks for exit status 1 where no `shutdown` came first.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Ending {
+    AfterShutdown,
+    Abrupt,
+}
+
+/// Serves one client on standard input and output. `settings` hold where the client names none.
+pub(crate) fn serve(settings: Settings) -> io::Result<Ending> {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_time()
+        .thread_stack_size(8 << 20)
+        .build()?;
+    let (input, output) = (io::BufReader::new(io::stdin()), io::stdout());
+    let ending = runtime.block_on(transport::serve(routes::service(settings), input, output));
+    // Nobody waits for the analyses that still run.
+    runtime.shutdown_background();
+    Ok(ending)
+}
