@@ -2,12 +2,32 @@
 //!
 //! Reading always gives data. What cannot be read becomes a [`Problem`], and the rest of the file
 //! is read as usual.
+//!
+//! Tree-sitter's grammar knows only Racket's tokens, and its recovery from errors depends on the
+//! edit history. So it never sees the real text. [`tokens`] finds the extent of every token of
+//! every dialect; [`stand_in`] writes a text of the same width that the grammar always accepts;
+//! tree-sitter parses that, incrementally; and [`lower`] walks the tree, decoding each atom from
+//! the real text. The result is a function of the text alone.
+//!
+//! Budgets: `Limits::file_bytes` and `Limits::nesting`. Gaps: an at-expression is one foreign
+//! constant, and reader extensions are not run.
 
+mod atom;
 mod datum;
+mod header;
+mod lower;
+mod number;
+mod parsed;
 mod problem;
 mod span;
+mod stand_in;
+#[cfg(test)]
+mod tests;
+mod tokens;
 
 pub(crate) use datum::{Datum, DatumKind, Literal, Symbol};
+pub(crate) use header::Notation;
+pub(crate) use parsed::{Parsed, read, read_as};
 pub(crate) use problem::Problem;
 pub use problem::Severity;
 pub use span::{FileId, Span};

@@ -22,3 +22,10 @@ pub(crate) struct Problem {
     pub code: &'static str,
     pub message: String,
 }
+
+impl Problem {
+    /// A fault that keeps the text from being read.
+    pub(super) fn unreadable(span: Span, code: &'static str, message: impl Into<String>) -> Self {
+        Problem { span, severity: Severity::Error, code, message: message.into() }
+    }
+}

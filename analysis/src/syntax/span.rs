@@ -30,6 +30,11 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    /// The span of a range in a text that is within the size limit.
+    pub(super) fn of(file: FileId, range: Range<usize>) -> Span {
+        Span { file, start: range.start as u32, end: range.end as u32 }
+    }
+
     pub(crate) fn contains(self, other: Span) -> bool {
         self.file == other.file && self.start <= other.start && other.end <= self.end
     }
