@@ -13,7 +13,7 @@ const { values: options } = parseArgs({
   options: { server: { type: "string" }, out: { type: "string" } },
 });
 // npm runs a script in the package's folder, but the user's paths start where the user stands.
-const start = process.env["INIT_CWD"] ?? process.cwd();
+const start = process.env.INIT_CWD ?? process.cwd();
 const folder = path.dirname(import.meta.dirname);
 const root = path.resolve(folder, "../..");
 const binary = process.platform === "win32" ? "schemeflow.exe" : "schemeflow";
@@ -58,7 +58,7 @@ await createVSIX({
 function buildServer() {
   const cargo = ["build", "--release", "--locked", "--package", "schemeflow"];
   execFileSync("cargo", cargo, { cwd: root, stdio: "inherit" });
-  return path.resolve(root, process.env["CARGO_TARGET_DIR"] ?? "target", "release", binary);
+  return path.resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "release", binary);
 }
 
 /**

@@ -55,7 +55,7 @@ function namedServer(setting: string): string {
 }
 
 function onPath(name: string): string | undefined {
-  return (process.env["PATH"] ?? "")
+  return (process.env.PATH ?? "")
     .split(path.delimiter)
     .filter((folder) => path.isAbsolute(folder))
     .map((folder) => path.join(folder, name.endsWith(ENDING) ? name : name + ENDING))

@@ -50,7 +50,9 @@ export class Connection implements vscode.Disposable {
   restart(): Promise<void> {
     this.restarts = this.restarts.then(async () => {
       await this.stop();
-      await this.start().catch((error: unknown) => this.reportFailure(messageOf(error)));
+      await this.start().catch((error: unknown) => {
+        this.reportFailure(messageOf(error));
+      });
     });
     return this.restarts;
   }
@@ -92,12 +94,12 @@ export class Connection implements vscode.Disposable {
       {
         documentSelector: DOCUMENTS,
         initializationOptions: () => settings(),
-        synchronize: { configurationSection: SECTION },
         outputChannel: this.log,
         revealOutputChannelOn: RevealOutputChannelOn.Never,
       },
     );
     this.client = client;
+    client.registerFeature(protocol.statusFeature);
     client.onNotification(protocol.status, (status) => {
       this.statusReported.fire(status);
     });

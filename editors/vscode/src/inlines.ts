@@ -6,7 +6,7 @@ import { identify, toRange } from "./convert";
 import { Marks } from "./marks";
 import { inlineSites } from "./protocol";
 
-export function registerInlineMarks(connection: Connection): vscode.Disposable {
+export function registerInlineMarks(connection: Connection): Marks {
   const style = vscode.window.createTextEditorDecorationType({
     before: {
       contentText: "ᵝ",

@@ -5,6 +5,7 @@ import {
   NotificationType,
   type Range,
   RequestType,
+  type StaticFeature,
   type TextDocumentIdentifier,
   type TextDocumentPositionParams,
 } from "vscode-languageclient/node";
@@ -41,7 +42,6 @@ export interface InlineSite {
 export interface Status {
   uri: string;
   state: "analysing" | "done" | "reduced";
-  message?: string;
 }
 
 export const explain = new RequestType<TextDocumentPositionParams, Explanation[] | null, void>(
@@ -61,3 +61,13 @@ export const inlineSites = new RequestType<
 >("schemeflow/inlineSites");
 
 export const status = new NotificationType<Status>("schemeflow/status");
+
+/** Asks the server to send {@link status}. */
+export const statusFeature: StaticFeature = {
+  fillClientCapabilities(capabilities) {
+    capabilities.experimental = { schemeflowStatus: true };
+  },
+  getState: () => ({ kind: "static" }),
+  initialize: () => undefined,
+  clear: () => undefined,
+};

@@ -80,12 +80,13 @@ function look(health: Health, status: Status | undefined): Look {
   }
   switch (status?.state) {
     case "done":
-      return { icon: "check", tooltip: status.message ?? "This file is analysed." };
+      return { icon: "check", tooltip: "This file is analysed." };
     case "reduced":
       return {
         icon: "info",
         words: "precision reduced",
-        tooltip: status.message ?? "The analysis ran out of budget: its answers are coarser.",
+        tooltip:
+          "The analysis ran out of budget in this file. Its answers still hold, but are coarser.",
       };
     case "analysing":
     case undefined:
