@@ -1,1 +1,3 @@
 //! Expanding: data becomes ir, through scopes, macros, modules and dialects.
+
+mod tables;

@@ -33,6 +33,8 @@ pub(super) fn parse(token: &str, header: &Header) -> Option<Literal> {
         is_exact = is_exact.or(Some(true));
     }
     match after_real(text, radix) {
+        // Racket's extended-precision floats, such as `1.0t0`, are not numbers.
+        Some("") if text.contains('t') => Some(Literal::Other),
         Some("") => Some(real(text, radix, is_exact).unwrap_or(SOME_NUMBER)),
         _ if is_imaginary(text, radix) => Some(SOME_NUMBER),
         Some(rest) => {

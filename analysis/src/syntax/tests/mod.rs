@@ -123,7 +123,7 @@ fn numbers_are_written_as_they_print() {
         "<123456789012345678901234567890123456789012>",
     );
     check("#lang htdp/bsl\n0.5 #i0.5", "<1/2> <0.5>");
-    check("1e 1/ +inf 1.2.3 -", "1e 1/ +inf 1.2.3 -");
+    check("1e 1/ +inf 1.2.3 - 1.0t0", "1e 1/ +inf 1.2.3 - Other");
 }
 
 #[test]
