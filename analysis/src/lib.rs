@@ -12,3 +12,6 @@ mod limits;
 #[cfg(test)]
 mod oracle;
 mod syntax;
+
+#[cfg(fuzzing)]
+pub use syntax::invariants::check_readings;

@@ -15,6 +15,8 @@
 mod atom;
 mod datum;
 mod header;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod invariants;
 mod lower;
 mod number;
 mod parsed;

@@ -1,6 +1,7 @@
 //! Reading after any edits gives what a fresh reading gives.
 
 use crate::limits::Limits;
+use crate::syntax::invariants::{check_reading, check_readings};
 use crate::syntax::{FileId, Notation, read_as};
 
 const START: &str =
@@ -79,10 +80,13 @@ fn rereading_equals_reading() {
                 text = START.to_owned();
             }
             edited = edited.reread(&text, &limits);
-            let fresh = read_as(FileId(0), &text, hint, &limits);
-            assert_eq!(edited.data, fresh.data, "{text:?}");
-            assert_eq!(edited.problems, fresh.problems, "{text:?}");
-            assert_eq!(edited.comments, fresh.comments, "{text:?}");
+            check_reading(&edited, &text, hint, &limits);
         }
     }
+}
+
+#[test]
+fn every_prefix_of_a_text_can_be_read() {
+    let prefixes: Vec<&str> = START.char_indices().map(|(end, _)| &START[..end]).collect();
+    check_readings(&prefixes);
 }
