@@ -19,8 +19,25 @@ pub(crate) struct Limits {
     pub expansion_steps: usize,
 
     // Solving.
-    /// The expressions that the solver may evaluate, for each one in the program.
+    /// The steps that the solver may take on any program, and how many more for each expression.
+    pub solver_steps: u64,
     pub solver_steps_per_node: u64,
+    /// A lambda may have as many contexts as its size goes into this, within `contexts`.
+    pub context_nodes: u32,
+    pub contexts: std::ops::RangeInclusive<u32>,
+    /// The size up to which a lambda is analysed anew at each call site.
+    pub small_lambda: u32,
+    /// How many activations may wait on the host's stack for their callees.
+    pub nested_calls: usize,
+    /// The numbers, characters or strings, the symbols, and the objects of one shape in one set.
+    pub constants_per_set: usize,
+    pub symbols_per_set: usize,
+    pub objects_per_set: usize,
+    /// The lengths up to which lists and vectors are followed element by element.
+    pub short_list: usize,
+    pub short_vector: usize,
+    /// The objects in one quoted datum that are followed one by one.
+    pub quoted_objects: usize,
 }
 
 impl Default for Limits {
@@ -31,7 +48,18 @@ impl Default for Limits {
 
             expansion_steps: 1_000_000,
 
+            solver_steps: 2_000_000,
             solver_steps_per_node: 400,
+            context_nodes: 2_048,
+            contexts: 4..=64,
+            small_lambda: 60,
+            nested_calls: 128,
+            constants_per_set: 8,
+            symbols_per_set: 32,
+            objects_per_set: 12,
+            short_list: 8,
+            short_vector: 16,
+            quoted_objects: 48,
         }
     }
 }

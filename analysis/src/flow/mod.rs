@@ -1,1 +1,22 @@
-//! The flow analysis.
+//! The flow analysis: which values each expression can have.
+//!
+//! [`Store`] and [`primitives`] say what values are and what built-in procedures do to them; every
+//! analysis shares them. [`solve`] runs the default analysis, and leaves [`Facts`].
+
+mod arguments;
+mod facts;
+mod graph;
+mod kind;
+pub(crate) mod primitives;
+mod solver;
+mod store;
+mod value;
+
+pub(crate) use arguments::{Arguments, Parameters};
+pub(crate) use facts::{Facts, FlowSet, Precision};
+pub(crate) use graph::{Activation, ActivationId, CallEdge, Entry, Graph, Jump, Point, Round, Via};
+pub use kind::Kind;
+pub(crate) use kind::Kinds;
+pub(crate) use solver::solve;
+pub(crate) use store::{CellId, Object, Place, SetId, Shape, Store};
+pub(crate) use value::{Cause, CauseId, ContextId, ObjectId, Procedure, ProcedureId, Value};

@@ -39,3 +39,22 @@ pub(crate) enum RecordOperation {
     Get(u32),
     Set(u32),
 }
+
+impl RecordOperation {
+    /// The number of arguments that the procedure takes.
+    pub fn arity(&self) -> usize {
+        match self {
+            RecordOperation::Construct(fields) => fields.len(),
+            RecordOperation::Test | RecordOperation::Get(_) => 1,
+            RecordOperation::Set(_) => 2,
+        }
+    }
+}
+
+impl super::Program {
+    /// Whether a record type is `ancestor`, or inherits from it.
+    pub fn extends(&self, record: RecordTypeId, ancestor: RecordTypeId) -> bool {
+        std::iter::successors(Some(record), |&child| self.record_types[child].parent)
+            .any(|it| it == ancestor)
+    }
+}

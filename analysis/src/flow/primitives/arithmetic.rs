@@ -1,0 +1,67 @@
+//! Constant folding on small exact integers.
+
+use crate::flow::{Arguments, SetId, Store, Value};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Arithmetic {
+    Number(fn(&[i64]) -> Option<i64>),
+    Test(fn(&[i64]) -> Option<bool>),
+}
+
+impl Arithmetic {
+    pub(super) fn named(name: &str) -> Option<Arithmetic> {
+        use Arithmetic::{Number, Test};
+        Some(match name {
+            "+" => Number(|all| all.iter().try_fold(0_i64, |sum, &n| sum.checked_add(n))),
+            "*" => Number(|all| all.iter().try_fold(1_i64, |product, &n| product.checked_mul(n))),
+            "-" => Number(|all| match all {
+                [only] => Some(-only),
+                _ => all.iter().copied().reduce(|difference, n| difference - n),
+            }),
+            "1+" => Number(|all| Some(all.first()? + 1)),
+            "1-" => Number(|all| Some(all.first()? - 1)),
+            "abs" => Number(|all| Some(all.first()?.abs())),
+            "min" => Number(|all| all.iter().copied().min()),
+            "max" => Number(|all| all.iter().copied().max()),
+            "quotient" => Number(|all| all.first()?.checked_div(*all.get(1)?)),
+            "remainder" => Number(|all| all.first()?.checked_rem(*all.get(1)?)),
+            "modulo" => Number(|all| {
+                let divisor = *all.get(1)?;
+                (all.first()?.checked_rem(divisor)? + divisor).checked_rem(divisor)
+            }),
+            "=" => Test(|all| Some(all.is_sorted_by(|a, b| a == b))),
+            "<" => Test(|all| Some(all.is_sorted_by(|a, b| a < b))),
+            ">" => Test(|all| Some(all.is_sorted_by(|a, b| a > b))),
+            "<=" => Test(|all| Some(all.is_sorted_by(|a, b| a <= b))),
+            ">=" => Test(|all| Some(all.is_sorted_by(|a, b| a >= b))),
+            "zero?" => Test(|all| Some(*all.first()? == 0)),
+            "positive?" => Test(|all| Some(*all.first()? > 0)),
+            "negative?" => Test(|all| Some(*all.first()? < 0)),
+            "even?" => Test(|all| Some(all.first()? % 2 == 0)),
+            "odd?" => Test(|all| Some(all.first()? % 2 != 0)),
+            _ => return None,
+        })
+    }
+
+    /// The result, where each argument is one known integer.
+    pub(super) fn fold(self, store: &mut Store, arguments: &Arguments) -> Option<SetId> {
+        let mut integers = smallvec::SmallVec::<[i64; 4]>::new();
+        for &set in &arguments.positional {
+            let Value::Integer(integer) = store.only_value(set)? else { return None };
+            integers.push(integer.into());
+        }
+        match self {
+            _ if arguments.more.is_some() => None,
+            Arithmetic::Number(fold) => Some(store.integer(fold(&integers)?)),
+            Arithmetic::Test(fold) => fold(&integers).map(|truth| SetId::booleans(truth, !truth)),
+        }
+    }
+
+    /// The result where it cannot be folded.
+    pub fn general(self) -> SetId {
+        match self {
+            Arithmetic::Number(_) => SetId::NUMBER,
+            Arithmetic::Test(_) => SetId::BOOLEAN,
+        }
+    }
+}

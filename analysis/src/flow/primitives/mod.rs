@@ -1,0 +1,127 @@
+//! The models of built-in procedures that are not written in Scheme.
+//!
+//! Each is one line of a table in `library/primitives`; the README there gives the notation. A
+//! model must allow every argument and every result that a real implementation does. A procedure
+//! with no line is unknown code.
+
+mod apply;
+mod arithmetic;
+mod model;
+mod notation;
+mod terms;
+
+use std::sync::{LazyLock, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use apply::Outcome;
+pub(crate) use model::{Control, Definition, Model, Operator, Predicate, Signature, Term};
+
+use crate::ir::{Builtin, Family};
+
+/// A table's line. It is parsed when it is first used.
+#[derive(Clone, Copy)]
+pub(crate) struct Primitive(&'static Line);
+
+/// The tables, by name.
+pub(crate) const TABLES: [(&str, &str); 6] = [
+    ("internal", include_str!("../../../library/primitives/internal.txt")),
+    ("standard", include_str!("../../../library/primitives/standard.txt")),
+    ("srfi", include_str!("../../../library/primitives/srfi.txt")),
+    ("r6rs", include_str!("../../../library/primitives/r6rs.txt")),
+    ("guile", include_str!("../../../library/primitives/guile.txt")),
+    ("racket", include_str!("../../../library/primitives/racket.txt")),
+];
+
+/// The tables that a family looks in, the first that has the name deciding.
+pub(crate) fn tables_of(family: Family) -> &'static [&'static str] {
+    match family {
+        Family::Scheme => &["standard", "internal", "srfi", "r6rs"],
+        Family::R6rs => &["r6rs", "standard", "internal"],
+        Family::Guile => &["guile", "standard", "internal", "srfi"],
+        Family::Racket => &["racket", "standard", "internal"],
+    }
+}
+
+impl Primitive {
+    /// The model of a built-in procedure, if it has one.
+    pub fn of(builtin: Builtin) -> Option<Primitive> {
+        let name = builtin.name.as_str();
+        let line = tables_of(builtin.family).iter().find_map(|table| index(table)?.get(name))?;
+        let definition = line.definition.get_or_init(|| notation::parse(line.text).ok());
+        definition
+            .as_ref()
+            .filter(|it| !matches!(it.model, Model::Unknown))
+            .map(|_| Primitive(line))
+    }
+
+    pub fn definition(self) -> &'static Definition {
+        self.0
+            .definition
+            .get()
+            .and_then(Option::as_ref)
+            .expect("`Primitive::of` has parsed the line")
+    }
+}
+
+/// Each name in a table, with the text of its model.
+pub(crate) fn lines(table: &'static str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    let lines = table
+        .lines()
+        .filter(|line| !line.starts_with(';'))
+        .filter_map(|line| line.split_once(" : "));
+    lines.flat_map(|(names, model)| names.split_ascii_whitespace().map(move |name| (name, model)))
+}
+
+struct Line {
+    text: &'static str,
+    definition: OnceLock<Option<Definition>>,
+}
+
+type Index = FxHashMap<&'static str, Line>;
+
+fn index(table: &str) -> Option<&'static Index> {
+    static INDICES: LazyLock<[OnceLock<Index>; TABLES.len()]> = LazyLock::new(Default::default);
+    let position = TABLES.iter().position(|&(name, _)| name == table)?;
+    let line = |(name, text)| (name, Line { text, definition: OnceLock::new() });
+    Some(INDICES[position].get_or_init(|| lines(TABLES[position].1).map(line).collect()))
+}
+
+impl PartialEq for Primitive {
+    fn eq(&self, other: &Primitive) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Primitive {}
+
+impl std::hash::Hash for Primitive {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.0, state);
+    }
+}
+
+impl std::fmt::Debug for Primitive {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(self.0.text)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_line_is_well_formed_and_names_are_not_repeated() {
+        for (table, text) in TABLES {
+            for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with(';')) {
+                assert!(line.contains(" : "), "{table}: no ` : ` in `{line}`");
+            }
+            let mut seen = std::collections::HashSet::new();
+            for (name, model) in lines(text) {
+                assert!(seen.insert(name), "{table}: `{name}` stands twice");
+                assert_eq!(notation::parse(model).err(), None, "{table}: {name}");
+            }
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Calls: of closures, of built-in procedures, and of whatever else reaches an operator.
+
+use smallvec::SmallVec;
+
+use super::Solver;
+use super::contexts::CallKey;
+use crate::flow::primitives::Outcome;
+use crate::flow::{
+    ActivationId, Arguments, CellId, Jump, Kinds, Procedure, ProcedureId, SetId, Value, Via,
+};
+use crate::ir::{Call, ExprId, ExprKind, LambdaId, LambdaRole};
+
+/// The call expression that some procedure is being applied for.
+#[derive(Clone, Copy)]
+pub(super) struct Caller {
+    pub site: ExprId,
+    pub via: Via,
+    /// Where what the callee raises goes.
+    pub raises: CellId,
+    /// How many primitives such as `apply` stand between the expression and this application.
+    pub indirections: u8,
+}
+
+impl Solver<'_> {
+    /// Every operand is evaluated even if one cannot return, since it may be the last to run.
+    pub(super) fn eval_call(&mut self, site: ExprId, call: &Call) -> SetId {
+        let operator = self.operand(call.operator);
+        let mut arguments = Arguments::default();
+        for &argument in &call.arguments {
+            arguments.positional.push(self.operand(argument));
+        }
+        for &(keyword, argument) in &call.keywords {
+            arguments.keywords.push((keyword, self.operand(argument)));
+        }
+        let caller = Caller {
+            site,
+            via: Via::Direct,
+            raises: self.states[self.current].raises,
+            indirections: 0,
+        };
+        self.apply(caller, operator, &arguments)
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        caller: Caller,
+        operator: SetId,
+        arguments: &Arguments,
+    ) -> SetId {
+        if arguments.all().any(SetId::is_empty) {
+            return SetId::EMPTY;
+        }
+        if let Some(only) = self.store.only_value(operator) {
+            return self.apply_value(caller, only, arguments);
+        }
+        let mut results = SmallVec::<[SetId; 8]>::new();
+        for value in self.store.copy(operator) {
+            results.push(self.apply_value(caller, value, arguments));
+        }
+        self.store.join_all(&results)
+    }
+
+    /// Notes that a call may fail as a built-in procedure does.
+    #[inline]
+    pub(super) fn may_fail(&mut self, caller: Caller) {
+        if self.layout.catches {
+            self.store.write(caller.raises, self.failure);
+        }
+    }
+
+    pub(super) fn apply_unknown(&mut self, caller: Caller, arguments: &Arguments) -> SetId {
+        let unknown = self.store.call_unknown(caller.site, arguments);
+        self.store.write(caller.raises, unknown);
+        unknown
+    }
+
+    fn apply_value(&mut self, caller: Caller, value: Value, arguments: &Arguments) -> SetId {
+        match value {
+            Value::Procedure(procedure) => self.apply_procedure(caller, procedure, arguments),
+            Value::Unknown(_) | Value::Object(_)
+                if self.store.possible_kinds_of(value).contains(Kinds::PROCEDURE) =>
+            {
+                self.apply_unknown(caller, arguments)
+            }
+            _ => {
+                self.may_fail(caller);
+                SetId::EMPTY
+            }
+        }
+    }
+
+    fn apply_procedure(&mut self, caller: Caller, id: ProcedureId, arguments: &Arguments) -> SetId {
+        let place = self.place(caller.site);
+        match self.store.procedure(id) {
+            Procedure::Closure { lambda, environment } => {
+                self.apply_closure(caller, lambda, environment, arguments)
+            }
+            Procedure::Builtin { builtin, model } => {
+                match self.store.apply_builtin(builtin, model, arguments, place) {
+                    Outcome::Returns { values, may_fail } => {
+                        if may_fail {
+                            self.may_fail(caller);
+                        }
+                        values
+                    }
+                    Outcome::Control(control, ways) => {
+                        if ways.is_empty() || arguments.more.is_some() {
+                            self.may_fail(caller);
+                        }
+                        let results: SmallVec<[SetId; 2]> =
+                            ways.iter().map(|way| self.control(caller, control, way)).collect();
+                        self.store.join_all(&results)
+                    }
+                    Outcome::Unknown => self.apply_unknown(caller, arguments),
+                }
+            }
+            Procedure::Record(expr) => {
+                let ExprKind::Record(procedure) = &self.program.exprs[expr].kind else {
+                    return SetId::EMPTY;
+                };
+                let is_generative = self.layout.generative.contains(&procedure.record_type);
+                self.may_fail(caller);
+                self.store.apply_record(procedure, is_generative, arguments, place)
+            }
+            Procedure::Continuation { cell, .. } => {
+                let jump = Jump { call: self.here(caller.site), continuation: id };
+                if self.jumps.insert(jump) {
+                    self.graph.jumps.push(jump);
+                }
+                let values = self.store.multiple(place, arguments);
+                self.store.write(cell, values);
+                SetId::EMPTY
+            }
+            Procedure::Parameter { cell, .. } => self.apply_parameter(caller, cell, arguments),
+        }
+    }
+
+    fn apply_closure(
+        &mut self,
+        caller: Caller,
+        first: LambdaId,
+        environment: ActivationId,
+        arguments: &Arguments,
+    ) -> SetId {
+        let (call, via, raises) = (self.here(caller.site), caller.via, caller.raises);
+        let mut results = SetId::EMPTY;
+        for lambda in self.program.clauses(first) {
+            let formals = &self.program.lambdas[lambda].formals;
+            let (may_take, may_refuse) = arguments.fit(formals);
+            if may_take {
+                let parameters = self.store.bind(formals, arguments, self.place(caller.site));
+                let callee = self
+                    .activation_for(CallKey { call, via, lambda, environment, raises }, parameters);
+                self.bring_up_to_date(callee);
+                let result = self.store.read(self.states[callee].result);
+                results = self.store.join(results, result);
+            }
+            if formals.keywords_are_values {
+                self.may_fail(caller);
+            }
+            if !may_refuse {
+                return results;
+            }
+        }
+        self.may_fail(caller);
+        // The real procedure may take more than its definition in the library does.
+        if let LambdaRole::Builtin(builtin) = self.program.lambdas[first].role
+            && arguments.more.is_none()
+            && builtin.arity.is_none_or(|arity| arity.accepts(arguments.positional.len()))
+        {
+            return self.apply_unknown(caller, arguments);
+        }
+        results
+    }
+}

@@ -1,0 +1,143 @@
+//! What the solver decides about a program before it runs: where variables live, and budgets.
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashSet;
+
+use crate::flow::primitives::{Control, Model, Primitive};
+use crate::ir::{Code, ExprKind, LambdaId, LambdaRole, RecordTypeId, VariableId};
+use crate::limits::Limits;
+
+pub(super) struct Layout {
+    pub variables: IndexVec<VariableId, Home>,
+    pub lambdas: IndexVec<LambdaId, Plan>,
+    pub top_level_cells: usize,
+    /// Whether the program installs a handler. If not, what is raised need not follow the calls.
+    pub catches: bool,
+    /// The record types whose definitions may run more than once.
+    pub generative: FxHashSet<RecordTypeId>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Home {
+    /// Its cell among its owner's. One that is neither captured nor assigned needs none.
+    pub cell: Option<u32>,
+    /// Its cell is written once, so no reader needs waking once it holds something.
+    pub is_settled: bool,
+    /// A test of it still holds at later references.
+    pub can_narrow: bool,
+    /// The variable whose value it was bound to, so that a test of it is a test of both.
+    pub alias: Option<VariableId>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Plan {
+    pub cells: u32,
+    /// How many contexts it may have that tell arguments apart.
+    pub budget: u32,
+    /// It is cheap to analyse anew at each call site.
+    pub is_small: bool,
+    /// It has variables that are assigned, which equal arguments are no reason to share.
+    pub has_state: bool,
+}
+
+impl Layout {
+    pub fn of(code: &Code, limits: &Limits) -> Layout {
+        let (program, structure) = (&code.program, &code.structure);
+        let mut layout = Layout {
+            variables: IndexVec::with_capacity(program.variables.len()),
+            lambdas: plans(code, limits),
+            top_level_cells: 0,
+            catches: false,
+            generative: FxHashSet::default(),
+        };
+        let reenters = layout.scan(code);
+        for (id, usage) in structure.variables.iter_enumerated() {
+            let initial = usage.initial.map(|expr| &program.exprs[expr].kind);
+            let is_fixed = matches!(
+                initial,
+                Some(
+                    ExprKind::Lambda(_)
+                        | ExprKind::Constant(_)
+                        | ExprKind::Builtin(_)
+                        | ExprKind::Record(_)
+                )
+            );
+            let needs_cell =
+                usage.is_captured || usage.is_assigned || program.variables[id].escapes;
+            let cell = match usage.owner {
+                None => Some(next(&mut layout.top_level_cells) as u32),
+                Some(owner) => {
+                    let plan = &mut layout.lambdas[owner];
+                    plan.has_state |= usage.is_assigned;
+                    plan.cells += u32::from(needs_cell);
+                    needs_cell.then(|| plan.cells - 1)
+                }
+            };
+            // A continuation that re-enters a definition assigns its variable.
+            let can_narrow = !usage.is_assigned && !(reenters && usage.is_defined && !is_fixed);
+            let alias = match initial {
+                Some(&ExprKind::Variable(other)) if !usage.is_defined => Some(other),
+                _ => None,
+            };
+            layout.variables.push(Home {
+                cell,
+                is_settled: is_fixed && !usage.is_assigned,
+                can_narrow,
+                alias,
+            });
+        }
+        layout
+    }
+
+    /// Notes handlers and local record types, and tells whether continuations are captured.
+    fn scan(&mut self, code: &Code) -> bool {
+        let mut reenters = false;
+        let mut seen = FxHashSet::default();
+        for (id, expr) in code.program.exprs.iter_enumerated() {
+            match &expr.kind {
+                &ExprKind::Builtin(builtin) if seen.insert((builtin.name, builtin.family)) => {
+                    match Primitive::of(builtin).map(|primitive| &primitive.definition().model) {
+                        Some(Model::Control(Control::Try | Control::WithExceptionHandler)) => {
+                            self.catches = true
+                        }
+                        Some(Model::Control(Control::CallWithContinuation)) => reenters = true,
+                        _ => {}
+                    }
+                }
+                ExprKind::Record(procedure) => {
+                    let owner = code.structure.exprs[id].owner;
+                    if owner
+                        .is_some_and(|owner| code.program.lambdas[owner].role != LambdaRole::Form)
+                    {
+                        self.generative.insert(procedure.record_type);
+                    }
+                }
+                _ => {}
+            }
+        }
+        reenters
+    }
+}
+
+fn next(counter: &mut usize) -> usize {
+    *counter += 1;
+    *counter - 1
+}
+
+/// A lambda's budget falls with its size, in which those within it count, as each context of it
+/// gives them one more.
+fn plans(code: &Code, limits: &Limits) -> IndexVec<LambdaId, Plan> {
+    let mut sizes: IndexVec<LambdaId, u32> = index_vec![0; code.program.lambdas.len()];
+    for (id, place) in code.structure.lambdas.iter_enumerated() {
+        for outer in code.structure.enclosing(id) {
+            sizes[outer] = sizes[outer].saturating_add(place.size);
+        }
+    }
+    let plan = |size: u32| Plan {
+        budget: (limits.context_nodes / size.max(1))
+            .clamp(*limits.contexts.start(), *limits.contexts.end()),
+        is_small: size <= limits.small_lambda,
+        ..Plan::default()
+    };
+    sizes.into_iter().map(plan).collect()
+}
