@@ -149,10 +149,18 @@ impl Store {
         ways
     }
 
-    /// A result where one value is expected. Of several, Guile and CHICKEN take the first.
+    /// A result where one value is expected. Of several, Guile takes the first and Racket fails.
     #[inline]
     pub fn single(&mut self, result: SetId) -> SetId {
         if self.kinds(result).contains(Kinds::VALUES) { self.first_value(result) } else { result }
+    }
+
+    /// How many values a result is, if that is known.
+    pub fn value_count(&self, result: Value) -> Option<usize> {
+        match result.as_object().map(|object| self.object(object).shape) {
+            Some(Shape::Values(count)) => Some(count as usize),
+            _ => (self.possible_kinds_of(result) != Kinds::ANY).then_some(1),
+        }
     }
 
     /// Hands arguments to unknown code, and gives what it returns.
@@ -164,6 +172,9 @@ impl Store {
     }
 
     fn first_value(&mut self, result: SetId) -> SetId {
+        if self.program().family == Family::Racket {
+            return self.exclude(result, Kinds::VALUES);
+        }
         let ways = self.receive(result);
         let firsts: SmallVec<[SetId; 4]> =
             ways.iter().map(|way| way.get(0).unwrap_or(SetId::VOID)).collect();

@@ -1,8 +1,9 @@
 //! Activations, the calls between them, and the values that each one saw.
 
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
 
-use super::{CauseId, ContextId, ProcedureId, SetId};
+use super::{CauseId, ContextId, ProcedureId, SetId, Stop};
 use crate::ir::{Code, ExprId, LambdaId, VariableId};
 
 /// An activation is the context of the closures and objects that it makes.
@@ -13,6 +14,8 @@ pub(crate) struct Graph {
     pub activations: IndexVec<ActivationId, Activation>,
     pub calls: Vec<CallEdge>,
     pub jumps: Vec<Jump>,
+    /// Why calls did not return when last evaluated, where that was not just for their callees.
+    pub stops: FxHashMap<Point, Stop>,
     /// The activations of each lambda.
     pub of_lambda: IndexVec<LambdaId, Vec<ActivationId>>,
     /// Each activation's stretch holds a set for every expression and variable that its lambda
@@ -83,8 +86,10 @@ pub(crate) enum Via {
     Direct,
     /// `apply` calls it.
     Apply,
-    /// It is the thunk of `dynamic-wind`, of a handler's installation, or of `parameterize`.
+    /// It is the thunk of `dynamic-wind` or of `parameterize`.
     Body,
+    /// It is the thunk around which a handler is installed.
+    Protected,
     /// It is the first argument of `call-with-values`.
     Producer,
     /// It is the second argument of `call-with-values`.
@@ -140,6 +145,7 @@ impl Graph {
             activations: IndexVec::new(),
             calls: Vec::new(),
             jumps: Vec::new(),
+            stops: FxHashMap::default(),
             of_lambda: index_vec![Vec::new(); code.program.lambdas.len()],
             traces: vec![UNREACHED; top_level as usize],
             first_round_traces: None,

@@ -5,6 +5,7 @@
 
 mod arguments;
 mod facts;
+mod failures;
 mod graph;
 mod kind;
 pub(crate) mod primitives;
@@ -14,6 +15,7 @@ mod value;
 
 pub(crate) use arguments::{Arguments, Parameters};
 pub(crate) use facts::{Facts, FlowSet, Precision};
+pub(crate) use failures::{Failure, Failures, Fault, Stop};
 pub(crate) use graph::{Activation, ActivationId, CallEdge, Entry, Graph, Jump, Point, Round, Via};
 pub use kind::Kind;
 pub(crate) use kind::Kinds;

@@ -87,6 +87,8 @@ pub(crate) struct Arity {
 }
 
 impl Arity {
+    pub const ONE: Arity = Arity { least: 1, most: Some(1) };
+
     pub fn accepts(self, count: usize) -> bool {
         count >= usize::from(self.least) && self.most.is_none_or(|most| count <= usize::from(most))
     }

@@ -32,7 +32,11 @@ impl Store {
         arguments: &Arguments,
         place: Place,
     ) -> Outcome {
-        let Some(definition) = model.map(Primitive::definition) else { return Outcome::Unknown };
+        let count = arguments.positional.len();
+        let is_refused =
+            arguments.more.is_none() && builtin.arity.is_some_and(|it| !it.accepts(count));
+        let unmodelled = if is_refused { Outcome::FAILS } else { Outcome::Unknown };
+        let Some(definition) = model.map(Primitive::definition) else { return unmodelled };
         if !arguments.keywords.is_empty() {
             // Keywords change what a procedure does, but rarely the kind of its result.
             let Model::Term(Term::Kinds(kinds)) = definition.model else { return Outcome::Unknown };
@@ -44,13 +48,10 @@ impl Store {
         if let Some(more) = arguments.more {
             return self.apply_to_any_number(definition, arguments, more, place);
         }
-        let count = arguments.positional.len();
         if definition.signature.accepts(count) {
             self.apply_model(definition, arguments, place)
-        } else if builtin.arity.is_some_and(|arity| !arity.accepts(count)) {
-            Outcome::FAILS
         } else {
-            Outcome::Unknown
+            unmodelled
         }
     }
 

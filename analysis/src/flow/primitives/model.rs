@@ -142,6 +142,14 @@ impl Signature {
     }
 }
 
+impl Control {
+    /// Whether the program's author means control to leave here.
+    pub fn is_deliberate_stop(self) -> bool {
+        use Control::*;
+        matches!(self, Raise | RaiseContinuable | Error | Complain | Exit)
+    }
+}
+
 impl Operator {
     /// Whether it writes its last operands into its first.
     pub fn mutates(self) -> bool {

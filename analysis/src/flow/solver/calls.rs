@@ -6,7 +6,8 @@ use super::Solver;
 use super::contexts::CallKey;
 use crate::flow::primitives::Outcome;
 use crate::flow::{
-    ActivationId, Arguments, CellId, Jump, Kinds, Procedure, ProcedureId, SetId, Value, Via,
+    ActivationId, Arguments, CellId, Fault, Jump, Kinds, Procedure, ProcedureId, SetId, Stop,
+    Value, Via,
 };
 use crate::ir::{Call, ExprId, ExprKind, LambdaId, LambdaRole};
 
@@ -38,7 +39,24 @@ impl Solver<'_> {
             raises: self.states[self.current].raises,
             indirections: 0,
         };
-        self.apply(caller, operator, &arguments)
+        let outer = self.stop.take();
+        let result = self.apply(caller, operator, &arguments);
+        let stop = std::mem::replace(&mut self.stop, outer);
+        if result.is_empty() {
+            let call = self.here(site);
+            match stop {
+                Some(stop) => self.graph.stops.insert(call, stop),
+                None => self.graph.stops.remove(&call),
+            };
+        }
+        result
+    }
+
+    /// Notes one reason for which the call under evaluation does not return.
+    pub(super) fn note(&mut self, stop: Stop) {
+        if self.stop.is_none() || stop == Stop::Deliberate {
+            self.stop = Some(stop);
+        }
     }
 
     pub(super) fn apply(
@@ -84,6 +102,8 @@ impl Solver<'_> {
             }
             _ => {
                 self.may_fail(caller);
+                let operator = self.store.singleton(value);
+                self.note(Stop::Fault(Fault::NotProcedure(operator)));
                 SetId::EMPTY
             }
         }
@@ -93,13 +113,16 @@ impl Solver<'_> {
         let place = self.place(caller.site);
         match self.store.procedure(id) {
             Procedure::Closure { lambda, environment } => {
-                self.apply_closure(caller, lambda, environment, arguments)
+                self.apply_closure(caller, id, (lambda, environment), arguments)
             }
             Procedure::Builtin { builtin, model } => {
                 match self.store.apply_builtin(builtin, model, arguments, place) {
                     Outcome::Returns { values, may_fail } => {
                         if may_fail {
                             self.may_fail(caller);
+                        }
+                        if values.is_empty() {
+                            self.note(self.store.refusal(id, arguments));
                         }
                         values
                     }
@@ -120,7 +143,11 @@ impl Solver<'_> {
                 };
                 let is_generative = self.layout.generative.contains(&procedure.record_type);
                 self.may_fail(caller);
-                self.store.apply_record(procedure, is_generative, arguments, place)
+                let result = self.store.apply_record(procedure, is_generative, arguments, place);
+                if result.is_empty() {
+                    self.note(self.store.refusal(id, arguments));
+                }
+                result
             }
             Procedure::Continuation { cell, .. } => {
                 let jump = Jump { call: self.here(caller.site), continuation: id };
@@ -129,6 +156,7 @@ impl Solver<'_> {
                 }
                 let values = self.store.multiple(place, arguments);
                 self.store.write(cell, values);
+                self.note(Stop::Deliberate);
                 SetId::EMPTY
             }
             Procedure::Parameter { cell, .. } => self.apply_parameter(caller, cell, arguments),
@@ -138,8 +166,8 @@ impl Solver<'_> {
     fn apply_closure(
         &mut self,
         caller: Caller,
-        first: LambdaId,
-        environment: ActivationId,
+        closure: ProcedureId,
+        (first, environment): (LambdaId, ActivationId),
         arguments: &Arguments,
     ) -> SetId {
         let (call, via, raises) = (self.here(caller.site), caller.via, caller.raises);
@@ -170,6 +198,7 @@ impl Solver<'_> {
         {
             return self.apply_unknown(caller, arguments);
         }
+        self.note(self.store.refusal(closure, arguments));
         results
     }
 }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Solver;
 use super::calls::Caller;
 use crate::flow::primitives::Control;
-use crate::flow::{Arguments, Cause, CellId, Kinds, Procedure, SetId, Shape, Value, Via};
+use crate::flow::{Arguments, Cause, CellId, Kinds, Procedure, SetId, Shape, Stop, Value, Via};
 
 /// `(apply apply …)` over a cyclic list could go on for ever.
 const MOST_INDIRECTIONS: u8 = 4;
@@ -26,6 +26,9 @@ impl Solver<'_> {
         let through = |via| Caller { via, indirections: caller.indirections + 1, ..caller };
         let place = self.place(caller.site);
         let none = Arguments::default();
+        if control.is_deliberate_stop() {
+            self.note(Stop::Deliberate);
+        }
         match (control, &*arguments.positional) {
             (Control::Apply, &[operator, ref leading @ .., list]) if arguments.more.is_none() => {
                 self.may_fail(caller);
@@ -59,12 +62,12 @@ impl Solver<'_> {
                 }
             }
             (Control::Try, &[body, catcher]) => {
-                let (result, raised) = self.apply_protected(through(Via::Body), body);
+                let (result, raised) = self.apply_protected(through(Via::Protected), body);
                 let caught = self.apply(through(Via::Catcher), catcher, &Arguments::of(&[raised]));
                 self.store.join(result, caught)
             }
             (Control::WithExceptionHandler, &[handler, body]) => {
-                let (result, raised) = self.apply_protected(through(Via::Body), body);
+                let (result, raised) = self.apply_protected(through(Via::Protected), body);
                 let returned =
                     self.apply(through(Via::Handler), handler, &Arguments::of(&[raised]));
                 self.store.write(self.resumptions, returned);

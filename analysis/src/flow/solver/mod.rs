@@ -26,7 +26,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::conditions::Narrowing;
 use self::contexts::{CallKey, Context, ContextKey};
 use self::layout::Layout;
-use super::{ActivationId, CellId, Facts, Graph, Jump, Parameters, Precision, SetId, Store};
+use super::{ActivationId, CellId, Facts, Graph, Jump, Parameters, Precision, SetId, Stop, Store};
 use crate::ir::{Code, ExprId, LambdaId, Program, Structure};
 use crate::limits::{Cancellation, Cancelled, Limits};
 
@@ -67,6 +67,8 @@ struct Solver<'a> {
     /// The values of the expressions that have the same one in every context.
     constants: IndexVec<ExprId, SetId>,
     narrowing: Narrowing,
+    /// Why the call under evaluation may not return.
+    stop: Option<Stop>,
 
     /// The first of the top-level variables' cells.
     top_level: CellId,
@@ -131,6 +133,7 @@ impl<'a> Solver<'a> {
             jumps: FxHashSet::default(),
             constants: index_vec![SetId::EMPTY; program.exprs.len()],
             narrowing: Narrowing::new(program),
+            stop: None,
             top_level: store.new_cells(layout.top_level_cells),
             uncaught: store.new_cells(1),
             resumptions: store.new_cells(1),
