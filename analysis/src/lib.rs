@@ -11,6 +11,7 @@ mod ir;
 mod limits;
 #[cfg(test)]
 mod oracle;
+mod reference;
 mod syntax;
 
 #[cfg(fuzzing)]

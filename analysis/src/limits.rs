@@ -38,6 +38,14 @@ pub(crate) struct Limits {
     pub short_vector: usize,
     /// The objects in one quoted datum that are followed one by one.
     pub quoted_objects: usize,
+
+    // The published analyses.
+    /// The steps that one of them may take.
+    pub reference_steps: u64,
+    /// The frames that CFA2 keeps apart at one label of one entry.
+    pub cfa2_frames: usize,
+    /// How many calls may be pending in Big CFA2.
+    pub big_cfa2_depth: usize,
 }
 
 impl Default for Limits {
@@ -60,6 +68,10 @@ impl Default for Limits {
             short_list: 8,
             short_vector: 16,
             quoted_objects: 48,
+
+            reference_steps: 50_000_000,
+            cfa2_frames: 4,
+            big_cfa2_depth: 20_000,
         }
     }
 }

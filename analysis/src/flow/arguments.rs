@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{Cause, CauseId, Kinds, Place, SetId, Shape, Store, Value};
-use crate::ir::{Family, Formals};
+use crate::ir::{Family, Formals, Lambda, LambdaRole};
 use crate::syntax::{Literal, Symbol};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -48,6 +48,12 @@ impl Arguments {
         let may_refuse = !may_take || count < least || (self.more.is_some() && !is_open);
         (may_take, may_refuse)
     }
+
+    /// Whether a built-in procedure may take these arguments, which its definition does not.
+    pub fn exceed_definition(&self, lambda: &Lambda) -> bool {
+        let LambdaRole::Builtin(builtin) = lambda.role else { return false };
+        self.more.is_none() && builtin.arity.is_none_or(|it| it.accepts(self.positional.len()))
+    }
 }
 
 impl Store {
@@ -78,6 +84,24 @@ impl Store {
             parameters.push(self.list(place, given.get(named..).unwrap_or_default(), tail));
         }
         parameters
+    }
+
+    /// Binds formals to the values of a result, if they can take them.
+    pub fn bind_values(
+        &mut self,
+        formals: &Formals,
+        result: SetId,
+        place: Place,
+    ) -> Option<Parameters> {
+        let mut all = None::<Parameters>;
+        for way in self.receive(result).iter().filter(|way| way.fit(formals).0) {
+            let mut parameters = self.bind(formals, way, place);
+            for (set, &earlier) in parameters.iter_mut().zip(all.iter().flatten()) {
+                *set = self.join(earlier, *set);
+            }
+            all = Some(parameters);
+        }
+        all
     }
 
     /// What formals hold when unknown code makes the call.

@@ -8,6 +8,7 @@ mod facts;
 mod failures;
 mod graph;
 mod kind;
+mod making;
 pub(crate) mod primitives;
 mod solver;
 mod store;

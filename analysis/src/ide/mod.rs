@@ -10,6 +10,7 @@ pub(crate) mod fixture;
 mod workspace;
 
 pub use crate::limits::{Cancellation, Cancelled};
+pub use crate::reference::Method;
 pub use crate::syntax::{FileId, Severity, Span};
 pub use diagnostics::{Diagnostic, Fix, Related};
 pub use edit::Edit;

@@ -81,6 +81,19 @@ impl Program {
         self.files.contains(&span.file)
     }
 
+    /// The variables that a top-level form defines, itself or in its blocks.
+    pub fn definitions(&self, form: LambdaId) -> Vec<VariableId> {
+        let (mut pending, mut defined) = (vec![self.lambdas[form].body], Vec::new());
+        while let Some(expr) = pending.pop() {
+            match &self.exprs[expr].kind {
+                ExprKind::Block { steps, .. } => pending.extend(steps),
+                ExprKind::Define { formals, .. } => defined.extend(formals.variables()),
+                _ => {}
+            }
+        }
+        defined
+    }
+
     /// A lambda's clauses: itself, then the further clauses of its `case-lambda`.
     pub fn clauses(&self, first: LambdaId) -> impl Iterator<Item = LambdaId> + '_ {
         std::iter::successors(Some(first), |&clause| self.lambdas[clause].next_clause)

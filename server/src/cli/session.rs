@@ -7,7 +7,8 @@ use std::sync::Arc;
 use anyhow::{Context, bail, ensure};
 use clap::builder::PossibleValuesParser;
 use schemeflow_analysis::ide::{
-    Analysis, Cancellation, Dialect, FileId, LineColumn, Settings, Snapshot, Span, Units, Workspace,
+    Analysis, Cancellation, Dialect, FileId, LineColumn, Method, Settings, Snapshot, Span, Units,
+    Workspace,
 };
 
 use crate::files::RealFiles;
@@ -17,6 +18,10 @@ use crate::places::Places;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Settings")]
 pub(super) struct Options {
+    /// The flow analysis: default, 0cfa, kcfa:K, p4f:K, aac:K, pdcfa:K, mcfa:M, cfa2 or big-cfa2
+    /// (repeatable for `compare`)
+    #[arg(long = "analysis", value_name = "NAME", global = true)]
+    pub methods: Vec<Method>,
     /// The dialect of a file whose text does not say
     #[arg(long, global = true, value_parser = PossibleValuesParser::new(Dialect::NAMES))]
     dialect: Option<String>,
@@ -48,6 +53,7 @@ pub(super) struct Session {
 impl Options {
     pub fn settings(&self) -> anyhow::Result<Settings> {
         let mut settings = Settings::default();
+        settings.method = self.methods.first().copied().unwrap_or_default();
         settings.dialect = self.dialect.as_deref().and_then(|name| name.parse().ok());
         for path in &self.library_paths {
             ensure!(path.is_dir(), "the library path {} is not a folder", path.display());

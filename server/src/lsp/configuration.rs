@@ -32,6 +32,11 @@ impl Configuration {
                 Err(error) => reader.complain("dialect", error),
             },
         }
+        match reader.get::<String>("analysis").map(|name| name.parse()) {
+            None => {}
+            Some(Ok(method)) => self.settings.method = method,
+            Some(Err(error)) => reader.complain("analysis", error),
+        }
         reader.set("topLevelEscapes", &mut self.settings.top_level_escapes);
         reader.set("diagnostics.mayFail", &mut self.settings.may_fail);
         reader.set("inlayHints.callees", &mut self.callee_hints);

@@ -9,7 +9,7 @@ use crate::flow::{
     ActivationId, Arguments, CellId, Fault, Jump, Kinds, Procedure, ProcedureId, SetId, Stop,
     Value, Via,
 };
-use crate::ir::{Call, ExprId, ExprKind, LambdaId, LambdaRole};
+use crate::ir::{Call, ExprId, ExprKind, LambdaId};
 
 /// The call expression that some procedure is being applied for.
 #[derive(Clone, Copy)]
@@ -191,11 +191,7 @@ impl Solver<'_> {
             }
         }
         self.may_fail(caller);
-        // The real procedure may take more than its definition in the library does.
-        if let LambdaRole::Builtin(builtin) = self.program.lambdas[first].role
-            && arguments.more.is_none()
-            && builtin.arity.is_none_or(|arity| arity.accepts(arguments.positional.len()))
-        {
+        if arguments.exceed_definition(&self.program.lambdas[first]) {
             return self.apply_unknown(caller, arguments);
         }
         self.note(self.store.refusal(closure, arguments));

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Solver;
 use super::calls::Caller;
 use crate::flow::primitives::Control;
-use crate::flow::{Arguments, Cause, CellId, Kinds, Procedure, SetId, Shape, Stop, Value, Via};
+use crate::flow::{Arguments, Cause, CellId, Kinds, Procedure, SetId, Stop, Value, Via};
 
 /// `(apply apply …)` over a cyclic list could go on for ever.
 const MOST_INDIRECTIONS: u8 = 4;
@@ -90,7 +90,7 @@ impl Solver<'_> {
                 }
             }
             (Control::Error, _) => {
-                let condition = self.condition(caller, arguments);
+                let condition = self.store.condition(place, arguments);
                 self.store.write(caller.raises, condition);
                 SetId::EMPTY
             }
@@ -100,14 +100,7 @@ impl Solver<'_> {
                 SetId::EMPTY
             }
             (Control::MakeParameter, &[value, converter]) => {
-                let cell = self.store.cells_at(place.part(1));
-                self.store.write(cell, value);
-                self.store.write(cell + 1, converter);
-                self.store.procedure_set(Procedure::Parameter {
-                    site: place.site,
-                    context: place.context,
-                    cell,
-                })
+                self.store.parameter(place, value, converter)
             }
             (Control::Parameterize, &[parameter, value, body]) => {
                 if self.parameterize(through(Via::Converter), parameter, value) {
@@ -157,26 +150,6 @@ impl Solver<'_> {
         let raises = self.store.cells_at(self.place(caller.site)) + 1;
         let result = self.apply(Caller { raises, ..caller }, body, &Arguments::default());
         (result, self.store.read(raises))
-    }
-
-    /// The error object for `(error message irritant …)`. Implementations differ on which argument
-    /// is the message, so unless the first is a string, any may be an irritant.
-    fn condition(&mut self, caller: Caller, arguments: &Arguments) -> SetId {
-        let place = self.place(caller.site);
-        let all: SmallVec<[SetId; 4]> = arguments.all().collect();
-        let (message, irritants) = match all.split_first() {
-            Some((&first, rest)) if self.store.kinds(first) == Kinds::STRING => (first, rest),
-            _ => {
-                let text = self.store.general(Kinds::STRING);
-                (self.store.join(all.first().copied().unwrap_or(text), text), &all[..])
-            }
-        };
-        let irritants = self.store.join_all(irritants);
-        let irritants = self.store.list_of(place, irritants);
-        // Guile gives `#f` where there are none.
-        let irritants =
-            if all.len() <= 1 { self.store.join(irritants, SetId::FALSE) } else { irritants };
-        self.store.construct(place, Shape::Condition, &[message, irritants])
     }
 
     /// Gives each parameter in a set a value, and tells whether that can succeed.

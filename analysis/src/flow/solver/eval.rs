@@ -5,10 +5,7 @@
 use smallvec::SmallVec;
 
 use super::Solver;
-use crate::flow::primitives::Primitive;
-use crate::flow::{
-    ActivationId, Arguments, Cause, CellId, Kinds, Place, Point, Procedure, Round, SetId,
-};
+use crate::flow::{ActivationId, Cause, CellId, Kinds, Place, Point, Procedure, Round, SetId};
 use crate::ir::{ExprId, ExprKind, Formals, Opaque, VariableId};
 use crate::limits::with_stack;
 
@@ -184,13 +181,7 @@ impl Solver<'_> {
 
     fn constant(&mut self, expr: ExprId) -> SetId {
         if self.constants[expr].is_empty() {
-            self.constants[expr] = match &self.program.exprs[expr].kind {
-                ExprKind::Constant(constant) => self.store.constant(expr, constant),
-                &ExprKind::Builtin(builtin) => self
-                    .store
-                    .procedure_set(Procedure::Builtin { builtin, model: Primitive::of(builtin) }),
-                _ => self.store.procedure_set(Procedure::Record(expr)),
-            };
+            self.constants[expr] = self.store.invariant_value(expr);
         }
         self.constants[expr]
     }
@@ -258,16 +249,9 @@ impl Solver<'_> {
             return !value.is_empty();
         }
         self.store.write(self.states[self.current].raises, self.failure);
-        let ways: SmallVec<[Arguments; 2]> = self.store.receive(result);
-        let mut all = None::<crate::flow::Parameters>;
-        for way in ways.iter().filter(|way| way.fit(formals).0) {
-            let mut parameters = self.store.bind(formals, way, self.place(site));
-            for (set, &earlier) in parameters.iter_mut().zip(all.iter().flatten()) {
-                *set = self.store.join(earlier, *set);
-            }
-            all = Some(parameters);
-        }
-        let Some(all) = all else { return false };
+        let Some(all) = self.store.bind_values(formals, result, self.place(site)) else {
+            return false;
+        };
         formals.variables().zip(all).for_each(|(variable, set)| self.bind(variable, set));
         true
     }

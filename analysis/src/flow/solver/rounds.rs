@@ -7,7 +7,7 @@ use super::contexts::Context;
 use crate::flow::{
     ActivationId, Cause, CauseId, CellId, Entry, Parameters, Place, Procedure, Round, SetId,
 };
-use crate::ir::{ExprId, ExprKind, LambdaId, Provenance};
+use crate::ir::{ExprKind, LambdaId, Provenance};
 
 impl Solver<'_> {
     /// Solves the program. If it took a second round, this gives the cells as the first left them.
@@ -20,14 +20,14 @@ impl Solver<'_> {
         }
         for &form in &program.linked {
             if !self.run_form(form) {
-                self.abandon_definitions(program.lambdas[form].body);
+                self.abandon_definitions(form);
             }
         }
         let mut first_round_cells = None;
         for &form in &program.forms {
             if !self.run_form(form) && self.is_blocking(form) {
                 first_round_cells = first_round_cells.or_else(|| Some(self.begin_second_round()));
-                self.abandon_definitions(program.lambdas[form].body);
+                self.abandon_definitions(form);
             }
         }
         self.settle();
@@ -90,23 +90,14 @@ impl Solver<'_> {
     }
 
     /// Gives `unknown` to the top-level variables that a form which cannot return leaves unset.
-    fn abandon_definitions(&mut self, body: ExprId) {
-        let mut pending = vec![body];
-        while let Some(expr) = pending.pop() {
-            match &self.program.exprs[expr].kind {
-                ExprKind::Block { steps, .. } => pending.extend(steps),
-                ExprKind::Define { formals, .. } => {
-                    for variable in formals.variables() {
-                        let is_top_level = self.structure.variables[variable].owner.is_none();
-                        if let Some(cell) = self.cell_of(variable, None).filter(|_| is_top_level)
-                            && self.store.peek(cell).is_empty()
-                        {
-                            let unknown = self.store.unknown(Cause::Undefined(variable));
-                            self.store.write(cell, unknown);
-                        }
-                    }
-                }
-                _ => {}
+    fn abandon_definitions(&mut self, form: LambdaId) {
+        for variable in self.program.definitions(form) {
+            let is_top_level = self.structure.variables[variable].owner.is_none();
+            if let Some(cell) = self.cell_of(variable, None).filter(|_| is_top_level)
+                && self.store.peek(cell).is_empty()
+            {
+                let unknown = self.store.unknown(Cause::Undefined(variable));
+                self.store.write(cell, unknown);
             }
         }
     }

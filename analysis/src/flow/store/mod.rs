@@ -25,8 +25,8 @@ pub(crate) use sets::SetId;
 pub(super) use sets::widen_literals;
 
 use super::value::LiteralId;
-use super::{Cause, CauseId, Kind, Kinds, ObjectId, Procedure, ProcedureId, Value};
-use crate::ir::{Family, Program};
+use super::{Cause, CauseId, ContextId, Kind, Kinds, ObjectId, Procedure, ProcedureId, Value};
+use crate::ir::{Code, ExprId, Family, Program};
 use crate::limits::Limits;
 use crate::syntax::Literal;
 
@@ -40,7 +40,8 @@ pub(crate) struct Store {
     cells: cells::Cells,
     objects: IndexVec<ObjectId, Object>,
     allocated: FxHashMap<(Place, Shape), ObjectId>,
-    procedures: IndexSet<Procedure, FxBuildHasher>,
+    procedures: IndexVec<ProcedureId, Procedure>,
+    procedure_ids: FxHashMap<Procedure, ProcedureId>,
     literals: IndexSet<Literal, FxBuildHasher>,
     causes: IndexSet<Cause, FxBuildHasher>,
     /// The cells that [`Store::cells_at`] has handed out.
@@ -60,7 +61,8 @@ impl Store {
             cells: cells::Cells::default(),
             objects: IndexVec::new(),
             allocated: FxHashMap::default(),
-            procedures: IndexSet::default(),
+            procedures: IndexVec::new(),
+            procedure_ids: FxHashMap::default(),
             literals: IndexSet::default(),
             causes: IndexSet::default(),
             placed_cells: FxHashMap::default(),
@@ -77,6 +79,7 @@ impl Store {
         self.sets.finish();
         self.cells.finish();
         self.allocated = FxHashMap::default();
+        self.procedure_ids = FxHashMap::default();
         self.placed_cells = FxHashMap::default();
     }
 
@@ -89,17 +92,38 @@ impl Store {
     }
 
     pub fn procedure(&self, id: ProcedureId) -> Procedure {
-        self.procedures[id.index()]
+        self.procedures[id]
     }
 
     pub fn procedures(&self) -> impl Iterator<Item = (ProcedureId, Procedure)> + '_ {
-        self.procedures.iter().enumerate().map(|(index, &procedure)| (index.into(), procedure))
+        self.procedures.iter_enumerated().map(|(id, &procedure)| (id, procedure))
     }
 
     /// The set that holds just this procedure.
     pub fn procedure_set(&mut self, procedure: Procedure) -> SetId {
-        let (index, _) = self.procedures.insert_full(procedure);
-        self.singleton(Value::Procedure(index.into()))
+        let id =
+            *self.procedure_ids.entry(procedure).or_insert_with(|| self.procedures.push(procedure));
+        self.singleton(Value::Procedure(id))
+    }
+
+    /// Gives each procedure and object the context that goes with the expression that made it.
+    /// Those that then look alike keep their own identities.
+    pub fn rename_contexts(&mut self, code: &Code, context_of: impl Fn(ExprId) -> ContextId) {
+        for procedure in &mut self.procedures {
+            match procedure {
+                Procedure::Closure { lambda, environment } => {
+                    *environment = context_of(
+                        code.structure.lambdas[*lambda].expr.expect("a closure has an expression"),
+                    )
+                }
+                Procedure::Continuation { site, context, .. }
+                | Procedure::Parameter { site, context, .. } => *context = context_of(*site),
+                Procedure::Builtin { .. } | Procedure::Record(_) => {}
+            }
+        }
+        for place in self.objects.iter_mut().filter_map(|object| object.place.as_mut()) {
+            place.context = context_of(place.site);
+        }
     }
 
     pub fn cause(&self, id: CauseId) -> Cause {

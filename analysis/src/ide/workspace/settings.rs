@@ -4,11 +4,14 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use crate::ir::Family;
+use crate::reference::Method;
 
 /// The choices that can change an answer.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Settings {
+    /// The flow analysis whose facts the features show.
+    pub method: Method,
     /// The dialect of a file whose text does not say. With none, its name decides.
     pub dialect: Option<Dialect>,
     /// Folders in which to look for an imported library, after the project's own.
