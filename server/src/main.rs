@@ -6,6 +6,9 @@ mod files;
 mod lsp;
 mod places;
 
+/// The stack of a thread that analyses. Deep recursion grows it, but freeing deep data cannot.
+const STACK_BYTES: usize = 8 << 20;
+
 fn main() -> std::process::ExitCode {
     cli::run()
 }

@@ -42,7 +42,8 @@ impl Fixture {
         }
         let disk = Arc::new(MemoryDisk(Mutex::new(files.iter().cloned().collect())));
         let mut workspace = Workspace::new(disk.clone());
-        workspace.set_members(files.iter().map(|(path, _)| path.as_path()));
+        let snapshot = workspace.snapshot();
+        workspace.set_members(files.iter().map(|(path, _)| snapshot.file(path)));
         Fixture { file: workspace.snapshot().file(&cursor.0), workspace, disk, offset: cursor.1 }
     }
 

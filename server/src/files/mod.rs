@@ -2,6 +2,7 @@
 
 mod encoding;
 mod walk;
+mod watch;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -11,6 +12,7 @@ use anyhow::{Context, bail};
 use schemeflow_analysis::ide::{FileSystem, Unreadable};
 
 pub(crate) use walk::{SOURCE_EXTENSIONS, is_source, sources_under};
+pub(crate) use watch::WatchedFiles;
 
 pub(crate) struct RealFiles;
 

@@ -31,6 +31,10 @@ impl Abilities {
         }
     }
 
+    pub fn watches_files(&self) -> bool {
+        self.has("/workspace/didChangeWatchedFiles/dynamicRegistration")
+    }
+
     /// Whether a capability such as `/textDocument/codeAction/disabledSupport` is there and not false.
     pub fn has(&self, capability: &str) -> bool {
         self.all.pointer(capability).is_some_and(|value| !value.is_null() && value != false)
@@ -53,7 +57,6 @@ pub(super) fn offered(client: &Abilities) -> ServerCapabilities {
         text_document_sync: Some(TextDocumentSyncCapability::Options(TextDocumentSyncOptions {
             open_close: Some(true),
             change: Some(TextDocumentSyncKind::INCREMENTAL),
-            save: Some(TextDocumentSyncSaveOptions::Supported(true)),
             ..TextDocumentSyncOptions::default()
         })),
         workspace: Some(WorkspaceServerCapabilities {

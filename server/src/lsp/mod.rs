@@ -3,13 +3,15 @@
 //! A handler is a plain function from a [`Context`] and the request's parameters to an [`Answer`].
 //! It runs on a thread of its own, from the state at the moment when the request arrived.
 
-mod background;
 mod capabilities;
 mod code_action;
 mod configuration;
 mod context;
 mod diagnostics;
 mod document;
+mod indexing;
+mod progress;
+mod refresh;
 mod routes;
 mod server;
 mod transport;
@@ -32,7 +34,7 @@ pub(crate) enum Ending {
 pub(crate) fn serve(settings: Settings) -> io::Result<Ending> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
-        .thread_stack_size(8 << 20)
+        .thread_stack_size(crate::STACK_BYTES)
         .build()?;
     let (input, output) = (io::BufReader::new(io::stdin()), io::stdout());
     let ending = runtime.block_on(transport::serve(routes::service(settings), input, output));

@@ -6,6 +6,7 @@ use tower_lsp::lsp_types::*;
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::*;
+use crate::places::path_of;
 
 pub(super) fn service(settings: Settings) -> (LspService<Server>, ClientSocket) {
     LspService::build(|client| Server::new(client, settings)).finish()
@@ -34,19 +35,12 @@ impl LanguageServer for Server {
         self.change(params.text_document, &params.content_changes);
     }
 
-    async fn did_save(&self, params: DidSaveTextDocumentParams) {
-        self.changed_on_disk(vec![FileEvent::new(
-            params.text_document.uri,
-            FileChangeType::CHANGED,
-        )]);
-    }
-
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
         self.close(params.text_document.uri);
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        self.changed_on_disk(params.changes);
+        self.changed_on_disk(params.changes.iter().map(|it| path_of(&it.uri)).collect());
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {

@@ -12,17 +12,18 @@ use serde_json::Value;
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, jsonrpc};
 
-use super::background::Background;
 use super::capabilities::{self, Abilities};
 use super::configuration::Configuration;
 use super::document::Document;
+use super::refresh::Refreshed;
 use super::{Answer, Context};
-use crate::files::{self, RealFiles};
+use crate::files::{self, WatchedFiles};
 use crate::places::{Places, Spellings, path_of};
 
 #[derive(Clone)]
 pub(super) struct Server {
     pub client: Client,
+    pub files: Arc<WatchedFiles>,
     state: Arc<Mutex<State>>,
 }
 
@@ -36,23 +37,29 @@ pub(super) struct State {
     configuration: Arc<Configuration>,
     /// Cancelled, and replaced, by the next change to any input.
     pub until_change: Cancellation,
-    pub background: Background,
+    /// Cancelled, and replaced, when the folders are searched again.
+    pub until_new_search: Cancellation,
+    pub busy_with_buffers: bool,
+    pub refreshed: Refreshed,
 }
 
 impl Server {
     pub fn new(client: Client, settings: Settings) -> Server {
         let configuration = Configuration::new(settings);
+        let files = Arc::new(WatchedFiles::default());
         let state = State {
-            workspace: Workspace::new(Arc::new(RealFiles)),
+            workspace: Workspace::new(files.clone()),
             documents: FxHashMap::default(),
             spellings: Arc::default(),
             abilities: Arc::new(Abilities::of(&ClientCapabilities::default())),
             configuration: Arc::new(configuration.clone()),
             initial_configuration: configuration,
             until_change: Cancellation::default(),
-            background: Background::default(),
+            until_new_search: Cancellation::default(),
+            busy_with_buffers: false,
+            refreshed: Refreshed::default(),
         };
-        Server { client, state: Arc::new(Mutex::new(state)) }
+        Server { client, files, state: Arc::new(Mutex::new(state)) }
     }
 
     /// Runs a handler on the state as it is now. Only the client can cancel it.
@@ -104,8 +111,9 @@ impl Server {
     }
 
     pub fn started(&self) {
-        let mut state = self.state();
-        if state.abilities.has("/workspace/didChangeWatchedFiles/dynamicRegistration") {
+        self.start_indexing();
+        let state = self.state();
+        if state.abilities.watches_files() {
             let sources = format!("**/*.{{{}}}", files::SOURCE_EXTENSIONS.join(","));
             // A folder that is moved or removed is reported by its own name alone.
             let watchers = serde_json::json!({ "watchers": [
@@ -120,13 +128,12 @@ impl Server {
             self.register("workspace/didChangeConfiguration", Some(section));
         }
         self.fetch_configuration(&state);
-        self.find_members(&mut state);
     }
 
     pub fn stop(&self) {
-        let mut state = self.state();
+        let state = self.state();
         state.until_change.cancel();
-        state.background.stop();
+        state.until_new_search.cancel();
     }
 
     pub fn open(&self, item: TextDocumentItem) {
@@ -138,6 +145,7 @@ impl Server {
             file = snapshot.file(item.uri.as_str().as_ref());
         }
         let document = Document { file, version: item.version, rope: Rope::from_str(&item.text) };
+        state.refreshed.forget(file);
         state.documents.insert(item.uri.clone(), document);
         self.edited(&mut state, item.uri);
     }
@@ -161,20 +169,10 @@ impl Server {
         Arc::make_mut(&mut state.spellings).buffers.remove(&document.file);
         state.workspace.close_buffer(document.file);
         state.workspace.changed_on_disk([path_of(&uri).as_path()]);
-        self.withdraw_diagnostics(&mut state, document.file, uri);
-        self.refresh(&mut state);
-    }
-
-    pub fn changed_on_disk(&self, events: Vec<FileEvent>) {
-        let mut state = self.state();
-        let paths: Vec<PathBuf> = events.iter().map(|event| path_of(&event.uri)).collect();
-        state.workspace.changed_on_disk(paths.iter().map(PathBuf::as_path));
-        let changes_members = events.iter().zip(&paths).any(|(event, path)| match event.typ {
-            FileChangeType::CHANGED => path.ends_with(".gitignore"),
-            _ => files::is_source(path) || path.extension().is_none() || path.is_dir(),
-        });
-        if changes_members {
-            self.find_members(&mut state);
+        state.refreshed.forget(document.file);
+        if !state.abilities.pulls_diagnostics {
+            let client = self.client.clone();
+            tokio::spawn(async move { client.publish_diagnostics(uri, Vec::new(), None).await });
         }
         self.refresh(&mut state);
     }
@@ -184,7 +182,7 @@ impl Server {
         let removed: Vec<PathBuf> = event.removed.iter().map(|it| path_of(&it.uri)).collect();
         Arc::make_mut(&mut state.spellings).folders.retain(|(_, named)| !removed.contains(named));
         state.add_folders(event.added.into_iter().map(|folder| folder.uri));
-        self.find_members(&mut state);
+        self.index(&mut state);
     }
 
     /// Some clients send the new settings, and some only say that it is time to ask for them.
@@ -204,7 +202,7 @@ impl Server {
         let Document { file, version, ref rope } = state.documents[&uri];
         state.workspace.set_buffer(file, rope.into());
         Arc::make_mut(&mut state.spellings).buffers.insert(file, (uri, version));
-        state.background.edited(file);
+        state.refreshed.edited(file);
         self.refresh(state);
     }
 
@@ -227,7 +225,7 @@ impl Server {
         let old = state.configuration.clone();
         self.configure(state, section);
         if state.configuration != old {
-            state.background.reconfigured();
+            state.refreshed.is_client_stale = true;
             self.refresh(state);
         }
     }
@@ -264,7 +262,7 @@ impl State {
 
     fn add_folders(&mut self, uris: impl IntoIterator<Item = Url>) {
         let paths = uris.into_iter().map(|uri| path_of(&uri)).filter(|path| path.has_root());
-        let folders = paths.map(|path| (RealFiles.canonical(&path), path));
+        let folders = paths.map(|path| (files::RealFiles.canonical(&path), path));
         Arc::make_mut(&mut self.spellings).folders.extend(folders);
     }
 }

@@ -2,6 +2,8 @@
 
 mod silence;
 
+use rustc_hash::FxHashSet;
+
 use super::{Analysis, Cancellation, Cancelled, Edit, Snapshot};
 use crate::syntax::{FileId, Problem, Severity, Span};
 
@@ -53,11 +55,20 @@ impl Snapshot {
         file: FileId,
         cancellation: &Cancellation,
     ) -> Result<Vec<Diagnostic>, Cancelled> {
-        let programs = self.programs(file, cancellation)?;
-        let common = programs.iter().map(|it| it.diagnostics()).reduce(|mut common, found| {
-            common.retain(|a| found.iter().any(|b| (a.span, a.code) == (b.span, b.code)));
-            common
-        });
+        let mut common: Option<Vec<Diagnostic>> = None;
+        for program in self.each_program(file, cancellation)? {
+            let found = program?.diagnostics();
+            match &mut common {
+                None => common = Some(found),
+                Some(common) => {
+                    let found: FxHashSet<_> = found.iter().map(|it| (it.span, it.code)).collect();
+                    common.retain(|it| found.contains(&(it.span, it.code)));
+                }
+            }
+            if common.as_ref().is_some_and(Vec::is_empty) {
+                break;
+            }
+        }
         Ok(common.unwrap_or_default())
     }
 }
@@ -65,7 +76,7 @@ impl Snapshot {
 impl Analysis {
     /// The findings in this file as part of this program.
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
-        let mut found: Vec<Diagnostic> = self.problems.iter().map(Diagnostic::from).collect();
+        let mut found: Vec<Diagnostic> = self.expansion.problems().map(Diagnostic::from).collect();
 
         found.retain(|diagnostic| diagnostic.span.file == self.file);
         self.drop_silenced(&mut found);

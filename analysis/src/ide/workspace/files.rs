@@ -5,9 +5,9 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Text, lock};
+use super::{Text, lock, mentions};
 use crate::limits::Limits;
 use crate::syntax::FileId;
 
@@ -51,14 +51,25 @@ pub(super) struct Disk {
     paths: Arc<Mutex<IndexSet<Arc<Path>, FxBuildHasher>>>,
     files: Mutex<FxHashMap<PathBuf, FileId>>,
     contents: Mutex<FxHashMap<FileId, Result<Content, Unreadable>>>,
-    listings: Mutex<FxHashMap<PathBuf, Arc<[FileId]>>>,
+    listings: Mutex<FxHashMap<PathBuf, Arc<ByMention>>>,
 }
+
+/// Some files, by the names of those that they may load or include.
+pub(super) type ByMention = FxHashMap<mentions::Key, Vec<FileId>>;
 
 /// A text stays in memory only while some result holds it.
 #[derive(Clone)]
 struct Content {
     fingerprint: u64,
+    mentions: Arc<[mentions::Key]>,
     text: Weak<Text>,
+}
+
+impl Content {
+    fn of(text: &Arc<Text>) -> Content {
+        let (fingerprint, mentions) = (text.fingerprint(), text.mentions().clone());
+        Content { fingerprint, mentions, text: Arc::downgrade(text) }
+    }
 }
 
 impl Disk {
@@ -69,14 +80,14 @@ impl Disk {
 
     /// The disk after a change at or under some paths.
     pub fn without<'a>(&self, changed: impl IntoIterator<Item = &'a Path>) -> Disk {
-        let changed: Vec<PathBuf> = changed.into_iter().map(|it| self.canonical(it)).collect();
-        let is_changed = |path: &Path| changed.iter().any(|it| path.starts_with(it));
+        let changed: FxHashSet<PathBuf> =
+            changed.into_iter().map(|it| self.canonical(it)).collect();
+        let parents: FxHashSet<&Path> = changed.iter().filter_map(|path| path.parent()).collect();
+        let is_changed = |path: &Path| path.ancestors().any(|it| changed.contains(it));
         let mut contents = lock(&self.contents).clone();
         contents.retain(|&file, _| !is_changed(&self.path(file)));
         let mut listings = lock(&self.listings).clone();
-        listings.retain(|folder, _| {
-            !is_changed(folder) && !changed.iter().any(|it| it.parent() == Some(folder))
-        });
+        listings.retain(|folder, _| !is_changed(folder) && !parents.contains(&**folder));
         Disk {
             file_system: self.file_system.clone(),
             paths: self.paths.clone(),
@@ -113,26 +124,47 @@ impl Disk {
             false => Err(Unreadable::Missing),
         };
         let text = read.map(|text| Arc::new(Text::new(file, path, text)));
-        let content = (text.clone())
-            .map(|text| Content { fingerprint: text.fingerprint(), text: Arc::downgrade(&text) });
+        let content = text.as_ref().map(Content::of).map_err(Clone::clone);
         lock(&self.contents).insert(file, content);
         text
     }
 
-    /// The fingerprint of a file's text, if it has one.
-    pub fn fingerprint(&self, file: FileId) -> Option<u64> {
-        if let Some(content) = lock(&self.contents).get(&file) {
-            return content.as_ref().ok().map(|content| content.fingerprint);
-        }
-        self.text(file).ok().map(|text| text.fingerprint())
+    pub fn fingerprint(&self, file: FileId) -> Result<u64, Unreadable> {
+        self.content(file, |content| content.fingerprint)
     }
 
-    pub fn sources_in(&self, folder: &Path) -> Arc<[FileId]> {
+    /// Whether there is such a file, even if it cannot be read.
+    pub fn has(&self, file: FileId) -> bool {
+        self.fingerprint(file) != Err(Unreadable::Missing)
+    }
+
+    pub fn by_mention(&self, files: &[FileId]) -> ByMention {
+        let mut index = ByMention::default();
+        for &file in files {
+            let mentions = self.content(file, |content| content.mentions.clone());
+            for &key in mentions.unwrap_or_default().iter() {
+                index.entry(key).or_default().push(file);
+            }
+        }
+        index
+    }
+
+    /// The source files directly in a folder.
+    pub fn folder(&self, folder: &Path) -> Arc<ByMention> {
         if let Some(listing) = lock(&self.listings).get(folder) {
             return listing.clone();
         }
-        let listing = self.file_system.sources_in(folder).iter().map(|it| self.file(it)).collect();
+        let paths = self.file_system.sources_in(folder);
+        let files: Vec<FileId> = paths.iter().map(|path| self.file(path)).collect();
+        let listing = Arc::new(self.by_mention(&files));
         lock(&self.listings).entry(folder.to_owned()).or_insert(listing).clone()
+    }
+
+    fn content<T>(&self, file: FileId, part: impl Fn(&Content) -> T) -> Result<T, Unreadable> {
+        if let Some(content) = lock(&self.contents).get(&file) {
+            return content.as_ref().map(part).map_err(Clone::clone);
+        }
+        self.text(file).map(|text| part(&Content::of(&text)))
     }
 
     fn canonical(&self, path: &Path) -> PathBuf {

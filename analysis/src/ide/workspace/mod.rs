@@ -7,7 +7,13 @@
 //! edits that led to a text.
 
 mod analysis;
+mod cache;
+mod expand;
+mod expansion;
 mod files;
+mod graph;
+mod mentions;
+mod reads;
 mod settings;
 mod snapshot;
 mod text;
@@ -16,6 +22,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use analysis::Analysis;
+pub(crate) use expansion::Expansion;
 pub use files::{FileSystem, Unreadable};
 pub use settings::{Dialect, Settings};
 pub use snapshot::Snapshot;
@@ -41,28 +48,36 @@ impl Workspace {
 
     /// Opens a buffer, or replaces its text. Until it is closed, it hides the file on disk.
     pub fn set_buffer(&mut self, file: FileId, text: String) {
-        let text = Text::new(file, self.current.path(file), text);
-        Arc::make_mut(&mut self.current.buffers).insert(file, Arc::new(text));
+        self.current.set_buffer(file, text);
     }
 
     /// Closes a buffer, so that the file on disk counts again.
     pub fn close_buffer(&mut self, file: FileId) {
         Arc::make_mut(&mut self.current.buffers).remove(&file);
+        self.current.revision = Arc::default();
     }
 
     /// Notes that files or folders were made, changed or removed on disk.
     pub fn changed_on_disk<'a>(&mut self, paths: impl IntoIterator<Item = &'a Path>) {
         self.current.disk = Arc::new(self.current.disk.without(paths));
+        self.current.members_by_mention = Arc::default();
+        self.current.revision = Arc::default();
+    }
+
+    /// Notes that the search for members has begun. [`Workspace::set_members`] must follow.
+    pub fn expect_members(&mut self) {
+        self.current.awaited_members.get_or_insert_default();
     }
 
     /// Names the project's source files: those in which to look for a file's importers and loaders.
-    pub fn set_members<'a>(&mut self, paths: impl IntoIterator<Item = &'a Path>) {
-        self.current.members = paths.into_iter().map(|path| self.current.file(path)).collect();
+    pub fn set_members(&mut self, files: impl IntoIterator<Item = FileId>) {
+        self.current.set_members(files.into_iter().collect());
     }
 
     /// Replaces the settings.
     pub fn set_settings(&mut self, settings: Settings) {
         self.current.settings = Arc::new(settings);
+        self.current.revision = Arc::default();
     }
 }
 

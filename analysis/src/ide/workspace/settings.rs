@@ -22,6 +22,14 @@ pub struct Settings {
     pub may_fail: bool,
 }
 
+impl Settings {
+    /// Whether a module expands to the same under both.
+    pub(super) fn expands_as(&self, other: &Settings) -> bool {
+        (self.dialect, self.top_level_escapes, &self.library_paths)
+            == (other.dialect, other.top_level_escapes, &other.library_paths)
+    }
+}
+
 /// A dialect, by one of [`Dialect::NAMES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Dialect(pub(crate) Family);

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use super::mentions;
 use crate::syntax::FileId;
 
 /// The text of a buffer or file. Lines end at LF, CRLF or CR, and nowhere else.
@@ -14,6 +15,7 @@ pub struct Text {
     path: Arc<Path>,
     text: Arc<str>,
     fingerprint: OnceLock<u64>,
+    mentions: OnceLock<Arc<[mentions::Key]>>,
     line_starts: OnceLock<Vec<u32>>,
 }
 
@@ -94,8 +96,8 @@ impl Text {
     }
 
     pub(super) fn new(file: FileId, path: Arc<Path>, text: String) -> Text {
-        let (fingerprint, line_starts) = Default::default();
-        Text { file, path, text: text.into(), fingerprint, line_starts }
+        let (fingerprint, mentions, line_starts) = Default::default();
+        Text { file, path, text: text.into(), fingerprint, mentions, line_starts }
     }
 
     /// The line that holds an offset, counted from 0.
@@ -119,6 +121,11 @@ impl Text {
             hasher.write(self.text.as_bytes());
             hasher.finish()
         })
+    }
+
+    /// The files that the text may load or include.
+    pub(super) fn mentions(&self) -> &Arc<[mentions::Key]> {
+        self.mentions.get_or_init(|| mentions::scan(&self.text).into())
     }
 
     fn line_starts(&self) -> &[u32] {
