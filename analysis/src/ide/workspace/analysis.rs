@@ -38,7 +38,7 @@ impl Analysis {
 
     /// Whether a budget ran out, so that the facts are sound but coarser than usual.
     pub fn is_reduced(&self) -> bool {
-        false
+        self.facts.precision != flow::Precision::Full
     }
 
     /// The text of any file that a span of this analysis lies in, but for the built-in library.
