@@ -58,9 +58,7 @@ pub(crate) fn run() -> ExitCode {
         Ok(outcome)
     });
     ExitCode::from(outcome.unwrap_or_else(|error| {
-        // A reader such as `head` has seen enough, and wants no complaint.
-        if error.downcast_ref().is_some_and(|it: &io::Error| it.kind() == io::ErrorKind::BrokenPipe)
-        {
+        if terminal::is_broken_pipe(&error) {
             return Outcome::Fine;
         }
         terminal::complain(&error);

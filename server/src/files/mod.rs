@@ -86,3 +86,35 @@ fn read_bytes(path: &Path, most_bytes: usize) -> Result<Vec<u8>, Unreadable> {
     file.read_to_end(&mut bytes).map_err(unreadable)?;
     Ok(bytes)
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    use super::*;
+
+    #[test]
+    fn a_write_keeps_the_encoding_the_mode_and_links() {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, link) = (folder.path().join("a.scm"), folder.path().join("link.scm"));
+        fs::write(&file, b"\xE9\r\n").unwrap();
+        fs::set_permissions(&file, PermissionsExt::from_mode(0o751)).unwrap();
+        symlink(&file, &link).unwrap();
+        replace_text(&link, "é\r\n", "èé\r\n").unwrap();
+        assert_eq!(fs::read(&file).unwrap(), b"\xE8\xE9\r\n");
+        assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o751);
+        assert!(link.is_symlink());
+    }
+
+    #[test]
+    fn a_failed_write_leaves_the_file_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("a.scm");
+        fs::write(&file, b"\xE9").unwrap();
+        let error = |old, new| replace_text(&file, old, new).unwrap_err().to_string();
+        assert_eq!(error("older", "new"), "the file has changed since it was analysed");
+        assert_eq!(error("é", "λ"), "the file is in Latin-1, which has no `λ`");
+        assert_eq!(fs::read(&file).unwrap(), b"\xE9");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+}

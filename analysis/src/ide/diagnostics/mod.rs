@@ -55,6 +55,11 @@ impl Snapshot {
         file: FileId,
         cancellation: &Cancellation,
     ) -> Result<Vec<Diagnostic>, Cancelled> {
+        let text = self.text(file);
+        if let Err(why) = &text {
+            let (span, message) = (Span { file, start: 0, end: 0 }, format!("not analysed: {why}"));
+            return Ok(vec![Diagnostic::new(span, Severity::Error, "unreadable-file", message)]);
+        }
         let mut common: Option<Vec<Diagnostic>> = None;
         for program in self.each_program(file, cancellation)? {
             let found = program?.diagnostics();

@@ -94,3 +94,36 @@ fn is_inside_atom(mut data: &[Datum], offset: u32) -> bool {
         };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::ide::fixture::Fixture;
+
+    /// The lines, counted from 1, on which a stray bracket is still reported.
+    fn check(text: &str, expected: &[u32]) {
+        let analysis = Fixture::new(&text.replace("CODE", "unexpected-bracket")).analysis();
+        let lines =
+            analysis.diagnostics().into_iter().map(|it| analysis.text().line_of(it.span.start));
+        assert_eq!(lines.map(|line| line + 1).collect::<Vec<_>>(), expected);
+    }
+
+    #[test]
+    fn after_code_it_holds_for_that_line() {
+        check("1) ; schemeflow: ignore other, CODE -- why\n2)", &[2]);
+    }
+
+    #[test]
+    fn alone_it_holds_for_the_next_line_of_code() {
+        check(";; schemeflow: ignore CODE\r\n;; More.\r\n1)\r\n2)", &[4]);
+    }
+
+    #[test]
+    fn it_can_hold_for_the_file() {
+        check("1)\n;; schemeflow: ignore-file CODE\n\n2)", &[]);
+    }
+
+    #[test]
+    fn it_holds_only_for_its_codes_and_only_in_a_comment() {
+        check("1) ; schemeflow: ignore other -- CODE\n\"; schemeflow: ignore CODE \")", &[1, 2]);
+    }
+}

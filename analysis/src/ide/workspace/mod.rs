@@ -16,6 +16,8 @@ mod mentions;
 mod reads;
 mod settings;
 mod snapshot;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::path::Path;

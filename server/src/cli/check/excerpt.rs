@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use schemeflow_analysis::ide::{Diagnostic, Severity, Span, Text, Units};
 
 use crate::cli::Session;
@@ -17,7 +17,9 @@ pub(super) fn render(session: &Session, name: &str, diagnostic: &Diagnostic) -> 
     let title = level.primary_title(harmless(&diagnostic.message)).id(diagnostic.code);
     let fix = diagnostic.fix.as_ref().map(|fix| Level::HELP.message(harmless(&fix.title)));
     let excerpt = snippet(session, name, diagnostic.span, AnnotationKind::Primary);
-    let mut groups = vec![Group::with_title(title).elements(excerpt).elements(fix)];
+    let bare_name = excerpt.is_none().then(|| Origin::path(harmless(name)));
+    let first = Group::with_title(title).elements(excerpt).elements(bare_name).elements(fix);
+    let mut groups = vec![first];
     for related in &diagnostic.related {
         let is_here = related.span.file == diagnostic.span.file;
         let name = if is_here { name.to_owned() } else { session.name(related.span.file) };

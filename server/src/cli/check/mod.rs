@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::{iter, thread};
 
-use anyhow::{Context, anyhow};
+use anyhow::{anyhow, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use rustc_hash::FxHashSet;
 use schemeflow_analysis::ide::{Diagnostic, FileId, Severity};
@@ -65,7 +65,7 @@ pub(super) fn run(
             Err(error) => {
                 bar.suspend(|| terminal::complain(&error));
                 log.add_failure(&error);
-                outcome = outcome.max(input.failure(&session));
+                outcome = Outcome::Failed;
                 return Ok(());
             }
         };
@@ -88,6 +88,12 @@ pub(super) fn run(
         Ok(())
     });
     bar.finish_and_clear();
+    if counts.errors + counts.warnings > 0 {
+        outcome = outcome.max(Outcome::Problems);
+    }
+    if finished.as_ref().is_err_and(terminal::is_broken_pipe) {
+        return Ok(outcome);
+    }
     finished?;
     if arguments.sarif {
         terminal::print_json(out, &log.finish())?;
@@ -96,19 +102,7 @@ pub(super) fn run(
     }
     // The process is about to end, which frees the modules faster than dropping them would.
     std::mem::forget(session);
-    Ok(outcome.max(if counts.errors + counts.warnings > 0 {
-        Outcome::Problems
-    } else {
-        Outcome::Fine
-    }))
-}
-
-impl Input {
-    /// What it means for the command that this file could not be checked.
-    fn failure(&self, session: &Session) -> Outcome {
-        let is_bug = session.snapshot().is_readable(self.file);
-        if self.is_named || is_bug { Outcome::Failed } else { Outcome::Problems }
-    }
+    Ok(outcome)
 }
 
 fn find_inputs(paths: &[PathBuf], session: &Session, outcome: &mut Outcome) -> Vec<Input> {
@@ -171,9 +165,16 @@ fn in_parallel(
     })
 }
 
-fn check(session: &Session, Input { file, name, .. }: &Input) -> anyhow::Result<Vec<Diagnostic>> {
+fn check(
+    session: &Session,
+    Input { file, name, is_named }: &Input,
+) -> anyhow::Result<Vec<Diagnostic>> {
     let snapshot = session.snapshot();
-    let _text = snapshot.text(*file).with_context(|| format!("cannot read {name}"))?;
+    // An unreadable file that is only met in a folder gets a diagnostic instead.
+    let text = snapshot.text(*file);
+    if let (Err(why), true) = (&text, is_named) {
+        bail!("cannot read {name}: {why}");
+    }
     let found =
         catch_unwind(AssertUnwindSafe(|| snapshot.diagnostics(*file, &session.cancellation)));
     Ok(found.map_err(|_| anyhow!("cannot check {name}: schemeflow has a bug"))??)

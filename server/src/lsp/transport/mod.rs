@@ -9,6 +9,9 @@
 //! - An unknown `$/` request is answered.
 //! - A reply that nobody waits for any more is dropped.
 
+#[cfg(test)]
+mod tests;
+
 use std::io::{self, BufRead, Read, Write};
 use std::panic::AssertUnwindSafe;
 use std::sync::mpsc;
