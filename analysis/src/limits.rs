@@ -38,6 +38,8 @@ pub(crate) struct Limits {
     pub short_vector: usize,
     /// The objects in one quoted datum that are followed one by one.
     pub quoted_objects: usize,
+    /// The places that the search for one value's path may look at.
+    pub explanation_steps: usize,
 
     // The published analyses.
     /// The steps that one of them may take.
@@ -68,6 +70,7 @@ impl Default for Limits {
             short_list: 8,
             short_vector: 16,
             quoted_objects: 48,
+            explanation_steps: 200_000,
 
             reference_steps: 50_000_000,
             cfa2_frames: 4,
