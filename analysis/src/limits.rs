@@ -17,6 +17,14 @@ pub(crate) struct Limits {
     // Expanding.
     /// The pieces of syntax that the macros in one top-level form may produce.
     pub expansion_steps: usize,
+    /// How many times in a row the result of a macro may hold another use of one.
+    pub macro_depth: usize,
+    /// How many times one module may include or load a file.
+    pub spliced_files: usize,
+    /// The names that one module's unbound names may be compared with, for "did you mean".
+    pub spelling_comparisons: usize,
+    /// The expressions that linking may copy from imports into one program.
+    pub linked_nodes: usize,
 
     // Solving.
     /// The steps that the solver may take on any program, and how many more for each expression.
@@ -57,6 +65,10 @@ impl Default for Limits {
             nesting: 1_000,
 
             expansion_steps: 1_000_000,
+            macro_depth: 5_000,
+            spliced_files: 1_000,
+            spelling_comparisons: 500_000,
+            linked_nodes: 20_000,
 
             solver_steps: 2_000_000,
             solver_steps_per_node: 400,

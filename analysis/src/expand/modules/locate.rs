@@ -1,0 +1,77 @@
+//! Where the file for an import may be.
+//!
+//! A library is looked for from the importing file's folder upward, as a project's root is one of
+//! those folders, and then in the configured paths.
+
+use std::path::{Component, Path, PathBuf};
+
+use crate::expand::host::Host;
+use crate::syntax::FileId;
+
+/// How many folders above a file may be its project's root.
+const LEVELS_UP: usize = 6;
+
+#[derive(Clone, Copy)]
+pub(super) struct Locator<'h> {
+    pub host: &'h dyn Host,
+    /// The file that names the other.
+    pub file: FileId,
+}
+
+impl Locator<'_> {
+    /// The file of a library such as `(shapes area)`.
+    pub fn library(self, name: &[String]) -> Option<FileId> {
+        let stem = name.join("/");
+        self.under_roots(&["sld", "sls", "scm", "ss"].map(|ending| format!("{stem}.{ending}")))
+    }
+
+    /// The file of a Racket module such as `shapes/area`.
+    pub fn collection(self, name: &str) -> Option<FileId> {
+        let main = if name.contains('/') { "" } else { "/main" };
+        self.under_roots(&[format!("{name}{main}.rkt")])
+    }
+
+    /// The file of a Racket module such as `"area.rkt"`. Racket takes `.ss` and `.rkt` as one.
+    pub fn relative(self, path: &str) -> Option<FileId> {
+        let path = self.folder().unwrap_or_default().join(path);
+        let other = path.extension().and_then(|ending| match ending.to_str()? {
+            "ss" => Some(path.with_extension("rkt")),
+            "rkt" => Some(path.with_extension("ss")),
+            _ => None,
+        });
+        self.find(&path).or_else(|| self.find(&other?))
+    }
+
+    /// The file that `load` or `include` names. Systems differ in where they start, so all are tried.
+    pub fn spliced(self, path: &str) -> Option<FileId> {
+        self.under_roots(&[path.to_owned(), format!("{path}.scm")])
+    }
+
+    /// Whether relative paths mean anything. In a buffer that was never saved, they do not.
+    pub fn has_folder(self) -> bool {
+        self.folder().is_some()
+    }
+
+    fn folder(self) -> Option<PathBuf> {
+        Some(self.host.path(self.file)?.parent()?.to_owned())
+    }
+
+    fn under_roots(self, paths: &[String]) -> Option<FileId> {
+        let folder = self.folder();
+        let above = folder.iter().flat_map(|folder| folder.ancestors().take(LEVELS_UP + 1));
+        let mut roots = above.map(Path::to_owned).chain(self.host.library_paths());
+        roots.find_map(|root| paths.iter().find_map(|path| self.find(&root.join(path))))
+    }
+
+    fn find(self, path: &Path) -> Option<FileId> {
+        let mut normal = PathBuf::new();
+        for component in path.components() {
+            match component {
+                Component::CurDir => {}
+                Component::ParentDir => drop(normal.pop()),
+                _ => normal.push(component),
+            }
+        }
+        normal.has_root().then(|| self.host.find(&normal)).flatten()
+    }
+}

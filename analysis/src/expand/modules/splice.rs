@@ -1,0 +1,180 @@
+//! Forms that stand for other forms: `include`, `load` and `cond-expand`.
+
+use super::Failure;
+use super::reports::name_parts;
+use crate::expand::body::Body;
+use crate::expand::environment::Meaning;
+use crate::expand::environment::ScopeId;
+use crate::expand::expander::Expander;
+use crate::expand::forms::Handler::Splicing;
+use crate::expand::forms::{ALL, Form, GUILE};
+use crate::expand::host::Unavailable;
+use crate::expand::tables::table;
+use crate::expand::top_level::forms_of;
+use crate::expand::tree::{Checked, Malformed, Syntax};
+use crate::ir::{Family, Opacity};
+use crate::limits::with_stack;
+use crate::syntax::Severity;
+
+pub(in crate::expand) const FORMS: &[Form] = &[
+    Form::new("(include \"file\" ...)", ALL, Splicing(include)),
+    Form::new("(include-ci \"file\" ...)", ALL, Splicing(include)),
+    Form::new("(include-from-path \"file\")", GUILE, Splicing(include)),
+    Form::new("(cond-expand (requirement form ...) ...)", ALL, Splicing(cond_expand)),
+];
+
+/// The procedures that load a file into the top level.
+pub(super) const LOADERS: &[&str] =
+    &["load", "load-relative", "load-from-path", "primitive-load-path"];
+
+/// The features that `cond-expand` takes to hold, besides the SRFIs that have tables.
+const FEATURES: &[&str] =
+    &["r5rs", "r7rs", "exact-closed", "exact-complex", "ieee-float", "full-unicode", "ratios"];
+const GUILE_FEATURES: &[&str] = &["guile", "guile-2", "guile-2.2", "guile-3", "guile-3.0", "r6rs"];
+
+pub(super) fn include(
+    expander: &mut Expander,
+    form: &Syntax,
+    scope: ScopeId,
+    body: &mut Body,
+) -> Checked<()> {
+    let folds_case = form.clause().is_some_and(|(name, _)| name == "include-ci");
+    for path in form.operands()? {
+        let is_found = expander.splice(path, scope, body, |expander, forms, body| {
+            for form in forms {
+                expander.scan(&if folds_case { form.folded() } else { form.clone() }, scope, body);
+            }
+        })?;
+        if !is_found {
+            // The missing text may use, assign or define anything.
+            expander.reflect(scope, true);
+            let unknown = expander.writer(form).form("%unknown", []);
+            expander.scan(&unknown, scope, body);
+        }
+    }
+    Ok(())
+}
+
+fn cond_expand(
+    expander: &mut Expander,
+    form: &Syntax,
+    scope: ScopeId,
+    body: &mut Body,
+) -> Checked<()> {
+    let chosen = expander.chosen_clause(form, scope)?;
+    expander.scan_all(chosen, scope, body);
+    Ok(())
+}
+
+impl Expander<'_> {
+    /// Puts a file's forms in the place of a top-level `(load "file")`. Says whether it did.
+    pub(in crate::expand) fn splice_load(
+        &mut self,
+        meaning: Meaning,
+        form: &Syntax,
+        scope: ScopeId,
+        body: &mut Body,
+    ) -> bool {
+        let (Meaning::Standard(standard), Ok([path])) = (meaning, form.operands()) else {
+            return false;
+        };
+        if !body.is_top_level
+            || self.dialect.is_sealed
+            || !LOADERS.contains(&&*standard.builtin.name)
+        {
+            return false;
+        }
+        // Loading a file again defines nothing new.
+        let file = path.string().and_then(|name| self.locator(path).spliced(name));
+        if file.is_some_and(|file| {
+            self.program.files.contains(&file) && !self.splicing.contains(&file)
+        }) {
+            return true;
+        }
+        let scan =
+            |this: &mut Self, forms: &[Syntax], body: &mut Body| this.scan_all(forms, scope, body);
+        self.splice(path, scope, body, scan).unwrap_or(false)
+    }
+
+    /// Hands the forms of the file that `path` names to `scan`. Says whether it could.
+    pub(super) fn splice(
+        &mut self,
+        path: &Syntax,
+        scope: ScopeId,
+        body: &mut Body,
+        scan: impl FnOnce(&mut Self, &[Syntax], &mut Body),
+    ) -> Checked<bool> {
+        let name = path.string().ok_or(Malformed::Unsupported)?;
+        let locator = self.locator(path);
+        let failure = match locator.spliced(name) {
+            None if locator.has_folder() => Failure::NoSuchFile(name.to_owned()),
+            None => Failure::NotUnderstood,
+            Some(file) if self.splicing.contains(&file) => {
+                let message = format!("`{name}` leads back to this form, so it would never end");
+                self.report(path.source(), Severity::Warning, "cyclic-import", message);
+                return Ok(true);
+            }
+            Some(_) if self.splices >= self.limits.spliced_files => {
+                let message = format!("this is past the limit of {} included files", self.splices);
+                self.report(path.source(), Severity::Hint, "expansion-limit", message);
+                Failure::NotUnderstood
+            }
+            Some(file) => match self.host.parsed(file) {
+                None => Failure::Unavailable(Unavailable::Unreadable),
+                Some(parsed) => {
+                    if !self.program.files.contains(&file) {
+                        self.program.files.push(file);
+                    }
+                    self.splices += 1;
+                    self.splicing.push(file);
+                    scan(self, &forms_of(&parsed), body);
+                    self.splicing.pop();
+                    return Ok(true);
+                }
+            },
+        };
+        self.unresolved(failure, path, false);
+        self.environment.cast_doubt(scope, Opacity::Unresolved);
+        Ok(false)
+    }
+
+    /// The forms of the first clause of a `cond-expand` that holds. Another system may choose
+    /// another clause, so the variables that the others mention escape.
+    pub(super) fn chosen_clause<'s>(
+        &mut self,
+        form: &'s Syntax,
+        scope: ScopeId,
+    ) -> Checked<&'s [Syntax]> {
+        let mut chosen = None;
+        for clause in form.operands()? {
+            let Some([requirement, forms @ ..]) = clause.list() else {
+                return Err(Malformed::at(clause, "a clause must be `(requirement form ...)`"));
+            };
+            if chosen.is_none() && self.holds(requirement) {
+                chosen = Some(forms);
+            } else {
+                self.expose(clause, scope);
+            }
+        }
+        chosen.ok_or(Malformed::Unsupported)
+    }
+
+    fn holds(&mut self, requirement: &Syntax) -> bool {
+        let family = self.dialect.family;
+        if let Some(feature) = requirement.name() {
+            return feature == "else"
+                || FEATURES.contains(&feature)
+                || (family == Family::Guile && GUILE_FEATURES.contains(&feature))
+                || (feature.starts_with("srfi-") && table(family, feature).is_some());
+        }
+        with_stack(|| match requirement.clause() {
+            Some(("and", all)) => all.iter().all(|it| self.holds(it)),
+            Some(("or", any)) => any.iter().any(|it| self.holds(it)),
+            Some(("not", [inner])) => !self.holds(inner),
+            Some(("library", [name])) => {
+                name_parts(name).is_some_and(|parts| self.library(&parts, name).is_ok())
+            }
+            _ => false,
+        })
+    }
+}
