@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::expand::{self, Module};
 use super::{Expansion, Settings, Snapshot, Text, lock};
+use crate::expand::{self, Module};
 use crate::flow::{self, Facts};
 use crate::ir::{Code, Names};
 use crate::limits::{Cancellation, Cancelled, Limits};

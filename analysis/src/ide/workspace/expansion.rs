@@ -8,9 +8,9 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::expand::{self, Module, Options, Unavailable};
 use super::reads::{Reads, Recorder, Source};
 use super::{Snapshot, Text, lock};
+use crate::expand::{self, Module, Options, Unavailable};
 use crate::limits::{Cancellation, Cancelled, Limits, with_stack};
 use crate::syntax::{Datum, FileId, Parsed, Problem};
 

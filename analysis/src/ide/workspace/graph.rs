@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expand::{self, Target, Unavailable};
 use super::reads::{Reads, Recorder};
 use super::{Snapshot, lock, mentions};
+use crate::expand::{self, Target, Unavailable};
 use crate::limits::{Cancellation, Cancelled, with_stack};
 use crate::syntax::FileId;
 

@@ -8,7 +8,6 @@
 
 mod analysis;
 mod cache;
-mod expand;
 mod expansion;
 mod files;
 mod graph;

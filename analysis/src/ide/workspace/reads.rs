@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::expand::{Host, Module, Unavailable};
 use super::{Settings, Snapshot, Text};
+use crate::expand::{Host, Module, Unavailable};
 use crate::ir::Family;
 use crate::limits::Limits;
 use crate::syntax::{self, FileId, Notation, Parsed};
