@@ -5,6 +5,7 @@ mod cli;
 mod files;
 mod lsp;
 mod places;
+mod values;
 
 /// The stack of a thread that analyses. Deep recursion grows it, but freeing deep data cannot.
 const STACK_BYTES: usize = 8 << 20;

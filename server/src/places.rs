@@ -80,6 +80,10 @@ impl Places {
         Some(Location::new(self.uri(span.file)?, self.range(span)?))
     }
 
+    pub fn locations(&self, spans: Vec<Span>) -> Vec<Location> {
+        spans.into_iter().filter_map(|span| self.location(span)).collect()
+    }
+
     pub fn text(&self, file: FileId) -> Option<Arc<Text>> {
         self.texts.borrow_mut().entry(file).or_insert_with(|| self.snapshot.text(file).ok()).clone()
     }

@@ -56,6 +56,21 @@ impl Fixture {
         self.snapshot().analyse(self.file, &Cancellation::default()).unwrap()
     }
 
+    /// That analysis, with those of all its importers.
+    pub fn survey(&self) -> super::Survey {
+        self.snapshot().full_survey(self.file, &Cancellation::default()).unwrap()
+    }
+
+    /// The text from the start of each span to the end of its line.
+    pub fn rests_of_lines(&self, spans: Vec<Span>) -> Vec<String> {
+        let rest = |span: Span| {
+            let text = self.snapshot().text(span.file).unwrap();
+            text.as_str()[span.start as usize..text.line_range(text.line_of(span.start)).end]
+                .to_owned()
+        };
+        spans.into_iter().map(rest).collect()
+    }
+
     /// The text that a span covers.
     pub fn slice(&self, span: Span) -> String {
         self.snapshot().text(span.file).unwrap().as_str()[span.range()].to_owned()

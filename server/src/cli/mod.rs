@@ -1,6 +1,8 @@
 //! The command line: a command to a file.
 
 mod check;
+mod flow;
+mod graph;
 mod session;
 mod terminal;
 
@@ -23,8 +25,12 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Print a file with its flow sets beside it, or the hover at one place
+    Flow(flow::Arguments),
     /// Report code that fails if it is reached, in files and folders
     Check(check::Arguments),
+    /// Print the call graph, as DOT or Mermaid
+    Graph(graph::Arguments),
     /// Serve an editor over standard input and output
     Lsp {
         /// Accepted because many editors pass it
@@ -70,6 +76,8 @@ pub(crate) fn run() -> ExitCode {
 fn dispatch(command: Command, options: &Options, out: &mut dyn Write) -> anyhow::Result<Outcome> {
     let session = Session::new(options)?;
     match command {
+        Command::Flow(arguments) => flow::run(arguments, session, out),
+        Command::Graph(arguments) => graph::run(arguments, session, out),
         Command::Check(arguments) => check::run(arguments, session, out),
         Command::Lsp { stdio: _ } => Ok(match crate::lsp::serve(options.settings()?)? {
             crate::lsp::Ending::AfterShutdown => Outcome::Fine,

@@ -116,6 +116,12 @@ impl Session {
     }
 }
 
+impl Target {
+    pub fn file(path: PathBuf) -> Target {
+        Target { path, place: None }
+    }
+}
+
 impl FromStr for Target {
     type Err = String;
 

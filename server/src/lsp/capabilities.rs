@@ -81,6 +81,33 @@ pub(super) fn offered(client: &Abilities) -> ServerCapabilities {
             ..CodeActionOptions::default()
         })),
 
+        hover_provider: Some(true.into()),
+        definition_provider: Some(OneOf::Left(true)),
+        implementation_provider: Some(true.into()),
+        type_definition_provider: Some(true.into()),
+        references_provider: Some(OneOf::Left(true)),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        rename_provider: Some(match client.has("/textDocument/rename/prepareSupport") {
+            true => OneOf::Right(RenameOptions {
+                prepare_provider: Some(true),
+                work_done_progress_options: WorkDoneProgressOptions::default(),
+            }),
+            false => OneOf::Left(true),
+        }),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        workspace_symbol_provider: Some(OneOf::Left(true)),
+        completion_provider: Some(CompletionOptions::default()),
+        signature_help_provider: Some(SignatureHelpOptions {
+            trigger_characters: Some(vec![" ".to_owned()]),
+            retrigger_characters: Some(vec![")".to_owned(), "]".to_owned()]),
+            ..SignatureHelpOptions::default()
+        }),
+        call_hierarchy_provider: Some(true.into()),
+        selection_range_provider: Some(true.into()),
+        folding_range_provider: Some(true.into()),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
+        semantic_tokens_provider: Some(super::semantic_tokens::offered()),
         ..ServerCapabilities::default()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use schemeflow_analysis::ide::{Analysis, Cancellation, Cancelled, Edit, FileId, Snapshot};
+use schemeflow_analysis::ide::{Analysis, Cancellation, Cancelled, Edit, FileId, Snapshot, Survey};
 use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::lsp_types::{
     DocumentChanges, OneOf, OptionalVersionedTextDocumentIdentifier, TextDocumentEdit,
@@ -41,6 +41,13 @@ impl Context {
         let analysis = self.analysis(&params.text_document)?;
         let offset = self.places.offset(analysis.file(), params.position).unwrap_or(0);
         Ok((analysis, offset))
+    }
+
+    /// As [`Context::at`], with what the document's importers are known to add.
+    pub fn survey_at(&self, params: &TextDocumentPositionParams) -> Answer<(Survey, u32)> {
+        let file = self.places.file(&params.text_document.uri);
+        let offset = self.places.offset(file, params.position).unwrap_or(0);
+        Ok((self.snapshot.survey(file, &self.cancellation)?, offset))
     }
 
     /// Edits to any files as one step, with the buffers' versions where the client checks them.

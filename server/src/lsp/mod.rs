@@ -3,17 +3,30 @@
 //! A handler is a plain function from a [`Context`] and the request's parameters to an [`Answer`].
 //! It runs on a thread of its own, from the state at the moment when the request arrived.
 
+mod call_hierarchy;
 mod capabilities;
 mod code_action;
+mod code_lens;
+mod completion;
 mod configuration;
 mod context;
 mod diagnostics;
 mod document;
+mod flow;
+mod hover;
 mod indexing;
+mod inlay_hints;
+mod markup;
+mod navigation;
 mod progress;
+mod ranges;
 mod refresh;
+mod rename;
 mod routes;
+mod semantic_tokens;
 mod server;
+mod signature_help;
+mod symbols;
 mod transport;
 
 use std::io;

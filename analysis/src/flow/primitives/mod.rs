@@ -15,6 +15,7 @@ use std::sync::{LazyLock, OnceLock};
 use rustc_hash::FxHashMap;
 
 pub(crate) use apply::Outcome;
+pub(crate) use arithmetic::Arithmetic;
 pub(crate) use model::{Control, Definition, Model, Operator, Predicate, Signature, Term};
 
 use crate::ir::{Builtin, Family};

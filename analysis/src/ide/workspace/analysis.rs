@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::{Expansion, Settings, Snapshot, Text, lock};
 use crate::expand::{self, Module};
 use crate::flow::{self, Facts};
+use crate::ide::index::Lookups;
 use crate::ir::{Code, Names};
 use crate::limits::{Cancellation, Cancelled, Limits};
 use crate::syntax::{Datum, FileId};
@@ -20,6 +21,7 @@ pub struct Analysis {
     pub(crate) names: Arc<Names>,
     pub(crate) code: Code,
     pub(crate) facts: Arc<Facts>,
+    pub(in crate::ide) lookups: Arc<Lookups>,
     /// The analysis of the program's root, where that is another file. It is held so that the
     /// program's other files can find it.
     _whole: Option<Arc<Analysis>>,
@@ -70,7 +72,18 @@ impl Analysis {
             }
         };
         let names = module.names.clone();
-        Ok(Analysis { file, settings, expansion, module, names, code, facts, _whole: whole })
+        let lookups = whole.as_ref().map(|whole| whole.lookups.clone()).unwrap_or_default();
+        Ok(Analysis {
+            file,
+            settings,
+            expansion,
+            module,
+            names,
+            code,
+            facts,
+            lookups,
+            _whole: whole,
+        })
     }
 }
 
