@@ -56,6 +56,21 @@ pub(crate) struct Limits {
     pub cfa2_frames: usize,
     /// How many calls may be pending in Big CFA2.
     pub big_cfa2_depth: usize,
+
+    #[cfg(test)]
+    pub broken_rule: Option<BrokenRule>,
+}
+
+/// A rule that a test switches off, to show that the oracle notices.
+#[cfg(test)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BrokenRule {
+    /// A write to a field adds to its values.
+    Mutation,
+    /// Unknown code may call or overwrite what it is given.
+    Escape,
+    /// What a continuation is called with comes back from its `call/cc`.
+    Continuation,
 }
 
 impl Default for Limits {
@@ -87,6 +102,32 @@ impl Default for Limits {
             reference_steps: 50_000_000,
             cfa2_frames: 4,
             big_cfa2_depth: 20_000,
+
+            #[cfg(test)]
+            broken_rule: None,
+        }
+    }
+}
+
+#[cfg(test)]
+impl Limits {
+    /// Random budgets so small that short programs meet every kind of widening.
+    pub fn tiny(seed: u64) -> Limits {
+        let mut random = fastrand::Rng::with_seed(seed);
+        Limits {
+            solver_steps: 0,
+            solver_steps_per_node: random.choice([3, 5, 8, 400, 400]).unwrap_or_default(),
+            contexts: 0..=random.u32(..3),
+            small_lambda: random.u32(..10),
+            nested_calls: random.usize(1..4),
+            constants_per_set: random.usize(1..3),
+            symbols_per_set: random.usize(1..3),
+            objects_per_set: random.usize(1..3),
+            short_list: random.usize(..3),
+            short_vector: random.usize(..3),
+            quoted_objects: random.usize(..4),
+            cfa2_frames: random.usize(..2),
+            ..Limits::default()
         }
     }
 }

@@ -28,7 +28,7 @@ mod opaque;
 mod redefinition;
 mod report;
 mod standard;
-mod tables;
+pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
 mod top_level;

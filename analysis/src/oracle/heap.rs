@@ -92,6 +92,21 @@ struct Link {
 }
 
 impl Value {
+    /// The value of a literal that needs no object.
+    pub(super) fn of_atom(literal: &Literal) -> Option<Value> {
+        Some(match *literal {
+            Literal::Boolean(truth) => Value::Boolean(truth),
+            Literal::Integer(integer) => Value::Integer(integer),
+            Literal::Char(character) => Value::Char(character),
+            Literal::Symbol(name) => Value::Symbol(name),
+            Literal::Keyword(name) => Value::Keyword(name),
+            Literal::Null => Value::Null,
+            Literal::Void => Value::Void,
+            Literal::Eof => Value::Eof,
+            _ => return None,
+        })
+    }
+
     pub fn is_true(self) -> bool {
         self != Value::Boolean(false)
     }
@@ -254,19 +269,11 @@ impl Heap {
     }
 
     fn literal(&mut self, literal: &Literal) -> Option<Value> {
-        Some(match literal {
-            &Literal::Boolean(truth) => Value::Boolean(truth),
-            &Literal::Integer(integer) => Value::Integer(integer),
-            Literal::Number(text) => numbers::parse(text.as_deref()?)?,
-            &Literal::Char(character) => Value::Char(character),
-            Literal::String(text) => self.string(text),
-            &Literal::Symbol(name) => Value::Symbol(name),
-            &Literal::Keyword(name) => Value::Keyword(name),
-            Literal::Bytevector(bytes) => self.allocate(Object::Bytevector(bytes.to_vec())),
-            Literal::Null => Value::Null,
-            Literal::Void => Value::Void,
-            Literal::Eof => Value::Eof,
-            Literal::Other | Literal::Foreign => return None,
-        })
+        match literal {
+            Literal::Number(text) => numbers::parse(text.as_deref()?),
+            Literal::String(text) => Some(self.string(text)),
+            Literal::Bytevector(bytes) => Some(self.allocate(Object::Bytevector(bytes.to_vec()))),
+            _ => Value::of_atom(literal),
+        }
     }
 }

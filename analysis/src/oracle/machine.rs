@@ -119,6 +119,7 @@ impl<'a> Machine<'a> {
                 },
             };
         };
+        self.observer.end(&self.heap);
         Run { outcome, output: self.output, steps: self.steps }
     }
 

@@ -4,17 +4,22 @@
 //! what they claim. `docs/testing.md` describes the properties that are held against it.
 
 mod control;
+mod coverage;
 mod generator;
 mod heap;
 mod machine;
+mod models;
 mod numbers;
 mod outside;
 mod primitives;
+mod property;
 mod shrink;
+mod tests;
 mod text;
 
 pub(crate) use generator::{Features, generate};
 pub(crate) use heap::{Environment, Heap, Location, Object, Value};
+pub(crate) use property::{Subject, for_programs};
 pub(crate) use shrink::shrink;
 
 use crate::ir::{Code, ExprId, LambdaId, VariableId};
@@ -22,6 +27,18 @@ use crate::ir::{Code, ExprId, LambdaId, VariableId};
 /// Runs a program to its end, or until the fuel is spent.
 pub(crate) fn run(code: &Code, settings: Settings, observer: &mut dyn Observer) -> Run {
     machine::Machine::new(&code.program, settings, observer).run()
+}
+
+/// The names and texts of some whole R5RS programs, from where `tests/with-packages.sh` puts them.
+pub(crate) fn benchmark_programs() -> impl Iterator<Item = (&'static str, String)> {
+    let folder = std::env::var_os("SCHEMEFLOW_PROGRAMS").expect("SCHEMEFLOW_PROGRAMS is not set");
+    let names = "boyer conform cpstak ctak dderiv destruct earley fft graphs integ2 lattice matrix \
+                 nboyer puzzle scheme simplex sort traverse";
+    names.split_whitespace().map(move |name| {
+        let path = std::path::Path::new(&folder).join(name).with_extension("scm");
+        let bytes = std::fs::read(&path).unwrap_or_else(|error| panic!("{path:?}: {error}"));
+        (name, String::from_utf8_lossy(&bytes).into_owned())
+    })
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -72,6 +89,9 @@ pub(crate) trait Observer {
 
     /// A call expression is about to apply its operator, whether or not that is a procedure.
     fn call(&mut self, _heap: &Heap, _call: CallEvent) {}
+
+    /// The run is over.
+    fn end(&mut self, _heap: &Heap) {}
 }
 
 impl Observer for () {}

@@ -167,7 +167,7 @@ impl Heap {
                 return Ok(self.list(&items));
             }
             ("vector", _) => Object::Vector(arguments.to_vec()),
-            ("make-vector", &[count]) => Object::Vector(vec![Integer(0); index(count)?]),
+            ("make-vector", &[count]) => Object::Vector(vec![Void; index(count)?]),
             ("make-vector", &[count, fill]) => Object::Vector(vec![fill; index(count)?]),
             ("list->vector", &[list]) => Object::Vector(self.items(list).ok_or(Arguments)?),
             ("vector-copy", &[target, ref bounds @ ..]) => {

@@ -34,8 +34,8 @@ use crate::limits::{Cancellation, Cancelled, Limits};
 #[derive(Debug)]
 pub(crate) struct Solution {
     pub facts: Facts,
-    /// How much of the state space it visited, in its own unit.
-    pub states: usize,
+    /// The states that a machine visited.
+    visited: Option<usize>,
     pub halt: Option<Halt>,
 }
 
@@ -57,10 +57,7 @@ pub(crate) fn solve(
 ) -> Result<Solution, Cancelled> {
     let Some(analysis) = method.0 else {
         let facts = flow::solve(code, limits, cancellation)?;
-        let points = code.program.exprs.indices().flat_map(|expr| facts.points(expr));
-        let states =
-            points.filter(|&point| facts.graph.value(point, flow::Round::Second).is_some()).count();
-        return Ok(Solution { facts, states, halt: None });
+        return Ok(Solution { facts, visited: None, halt: None });
     };
     let has_frames = matches!(analysis, Published::Cfa2 | Published::BigCfa2);
     let mut rules =
@@ -72,6 +69,17 @@ pub(crate) fn solve(
             Some(Halt::Reentry) => rules.allows_reentry = true,
             _ => return Ok(solution),
         }
+    }
+}
+
+impl Solution {
+    /// How much of the state space was visited. The default analysis keeps no states, so for it this
+    /// counts each expression in each activation that reached it.
+    pub fn states(&self) -> usize {
+        let Facts { code, graph, .. } = &self.facts;
+        let points = code.program.exprs.indices().flat_map(|expr| self.facts.points(expr));
+        let reached = points.filter(|&point| graph.value(point, flow::Round::Second).is_some());
+        self.visited.unwrap_or_else(|| reached.count())
     }
 }
 
@@ -119,5 +127,5 @@ fn attempt(
         Ok(first_round) => (semantics.observed.into_facts(semantics.store, first_round), None),
         Err(halt) => (Facts::nothing_known(code, limits), Some(halt)),
     };
-    Solution { facts, states: engine.states(), halt }
+    Solution { facts, visited: Some(engine.states()), halt }
 }

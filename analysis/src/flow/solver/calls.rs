@@ -154,6 +154,11 @@ impl Solver<'_> {
                 if self.jumps.insert(jump) {
                     self.graph.jumps.push(jump);
                 }
+                #[cfg(test)]
+                if self.store.limits().broken_rule == Some(crate::limits::BrokenRule::Continuation)
+                {
+                    return SetId::EMPTY;
+                }
                 let values = self.store.multiple(place, arguments);
                 self.store.write(cell, values);
                 self.note(Stop::Deliberate);

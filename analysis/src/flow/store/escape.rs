@@ -49,6 +49,10 @@ impl Store {
     }
 
     pub(super) fn escape_for(&mut self, set: SetId, cause: CauseId) {
+        #[cfg(test)]
+        if self.limits.broken_rule == Some(crate::limits::BrokenRule::Escape) {
+            return;
+        }
         if !self.kinds(set).intersects(COMPOUND) || !self.escapes.sets.insert(set) {
             return;
         }

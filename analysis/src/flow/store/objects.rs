@@ -184,6 +184,10 @@ impl Store {
         fields: impl Fn(Shape) -> F,
         new: SetId,
     ) {
+        #[cfg(test)]
+        if self.limits.broken_rule == Some(crate::limits::BrokenRule::Mutation) {
+            return;
+        }
         if self.unknown_part(set, kinds).is_some() {
             self.escape(new, Cause::PassedTo(site));
         }

@@ -9,6 +9,7 @@ use crate::flow::{self, Facts};
 use crate::ide::index::Lookups;
 use crate::ir::{Code, Names};
 use crate::limits::{Cancellation, Cancelled, Limits};
+use crate::reference::{self, Halt};
 use crate::syntax::{Datum, FileId};
 
 /// The analysis of a file, with the texts that it was made from. It never changes.
@@ -22,6 +23,8 @@ pub struct Analysis {
     pub(crate) code: Code,
     pub(crate) facts: Arc<Facts>,
     pub(in crate::ide) lookups: Arc<Lookups>,
+    /// Why a published analysis found nothing.
+    pub(crate) halt: Option<Halt>,
     /// The analysis of the program's root, where that is another file. It is held so that the
     /// program's other files can find it.
     _whole: Option<Arc<Analysis>>,
@@ -61,14 +64,14 @@ impl Analysis {
         cancellation: &Cancellation,
     ) -> Result<Analysis, Cancelled> {
         let module = expansion.module.clone();
-        let (code, facts) = match &whole {
-            Some(whole) => (whole.code.clone(), whole.facts.clone()),
+        let (code, facts, halt) = match &whole {
+            Some(whole) => (whole.code.clone(), whole.facts.clone(), whole.halt),
             None => {
                 cancellation.check()?;
                 let limits = Limits::default();
                 let code = expand::link(&module, &limits);
-                let facts = flow::solve(&code, &limits, cancellation)?;
-                (code, Arc::new(facts))
+                let solution = reference::solve(&code, settings.method, &limits, cancellation)?;
+                (code, Arc::new(solution.facts), solution.halt)
             }
         };
         let names = module.names.clone();
@@ -81,6 +84,7 @@ impl Analysis {
             names,
             code,
             facts,
+            halt,
             lookups,
             _whole: whole,
         })

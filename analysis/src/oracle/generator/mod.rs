@@ -79,12 +79,14 @@ impl Generator {
                     self.scope.push((format!("v{index}"), ty));
                     format!("(define v{index} {value})")
                 }
-                _ => self.shown(depth),
+                _ => self.shown(None, depth),
             };
             body += &(form + "\n");
         }
-        for _ in 0..2 {
-            body += &(self.shown(3) + "\n");
+        // Two calls of each procedure, so that its contexts have something to keep apart.
+        let defined = self.scope.clone();
+        for subject in defined.iter().chain(&defined) {
+            body += &(self.shown(Some(subject.clone()), 2) + "\n");
         }
         self.header(&body) + &body
     }
@@ -115,10 +117,10 @@ impl Generator {
     }
 
     /// A top-level form that prints something. With a handler around it, the run outlives a failure.
-    fn shown(&mut self, depth: u32) -> String {
+    fn shown(&mut self, subject: Option<(String, Type)>, depth: u32) -> String {
         self.is_handled = self.has(Features::EXCEPTIONS) && self.random.u8(..4) > 0;
         let ty = self.any_type(1);
-        let value = match self.random.choice(self.visible(|ty| matches!(ty, Type::Procedure(..)))) {
+        let value = match subject {
             Some((name, Type::Procedure(formals, _))) => self.call(&name, &formals, depth),
             _ => self.expr(&ty, depth),
         };
