@@ -19,6 +19,8 @@ pub(crate) struct Limits {
     pub expansion_steps: usize,
     /// How many times in a row the result of a macro may hold another use of one.
     pub macro_depth: usize,
+    /// The pieces of syntax in the patterns of one clause of `match`.
+    pub pattern_size: usize,
     /// How many times one module may include or load a file.
     pub spliced_files: usize,
     /// The names that one module's unbound names may be compared with, for "did you mean".
@@ -81,6 +83,7 @@ impl Default for Limits {
 
             expansion_steps: 1_000_000,
             macro_depth: 5_000,
+            pattern_size: 400,
             spliced_files: 1_000,
             spelling_comparisons: 500_000,
             linked_nodes: 20_000,

@@ -40,6 +40,14 @@ impl Writer {
         self.list([self.name(head)].into_iter().chain(operands))
     }
 
+    /// `(values …)`, or a single value itself.
+    pub fn values(self, values: Vec<Syntax>) -> Syntax {
+        match <[Syntax; 1]>::try_from(values) {
+            Ok([only]) => only,
+            Err(values) => self.form("values", values),
+        }
+    }
+
     pub fn literal(self, literal: Literal) -> Syntax {
         Syntax::new(SyntaxKind::Literal(literal), self.source)
     }

@@ -22,8 +22,15 @@ use crate::syntax::{self, FileId, Symbol};
 
 /// Each file, with the families that it serves. For each family, the first definition wins.
 const FILES: &[(&str, &[Family])] = &[
+    (include_str!("../../library/racket/forms.scm"), &[Racket]),
+    (include_str!("../../library/racket/lists.scm"), &[Racket]),
+    (include_str!("../../library/racket/collections.scm"), &[Racket]),
+    (include_str!("../../library/guile.scm"), &[Guile]),
+    (include_str!("../../library/r6rs.scm"), &[R6rs]),
     (include_str!("../../library/r7rs.scm"), &[Scheme, R6rs, Guile, Racket]),
     (include_str!("../../library/r7rs-strings.scm"), &[Scheme, R6rs]),
+    (include_str!("../../library/srfi.scm"), &[Scheme, Guile]),
+    (include_str!("../../library/common.scm"), &[Scheme, R6rs, Guile, Racket]),
 ];
 
 /// One top-level form of the library.

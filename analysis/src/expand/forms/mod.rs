@@ -6,10 +6,15 @@
 
 mod binding;
 mod conditional;
+mod contracts;
 mod control;
 mod definition;
+mod iteration;
+mod matching;
 mod quotation;
+mod r6rs_record;
 mod record;
+mod structure;
 mod syntax_object;
 mod transformer;
 
@@ -30,10 +35,15 @@ use crate::syntax::Symbol;
 const TABLES: &[&[Form]] = &[
     binding::FORMS,
     conditional::FORMS,
+    contracts::FORMS,
     control::FORMS,
     definition::FORMS,
+    iteration::FORMS,
+    matching::FORMS,
     quotation::FORMS,
+    r6rs_record::FORMS,
     record::FORMS,
+    structure::FORMS,
     syntax_object::FORMS,
     transformer::FORMS,
     modules::guile::FORMS,

@@ -97,6 +97,7 @@ pub(crate) enum Operator {
     Or,
     Begin,
     When,
+    Known,
     Car,
     Cdr,
     Items,

@@ -24,6 +24,7 @@ const OPERATORS: &[(&str, Operator, Option<usize>)] = &[
     ("or", Operator::Or, None),
     ("begin", Operator::Begin, None),
     ("when", Operator::When, Some(2)),
+    ("known", Operator::Known, Some(1)),
     ("car", Operator::Car, Some(1)),
     ("cdr", Operator::Cdr, Some(1)),
     ("items", Operator::Items, Some(1)),

@@ -60,6 +60,7 @@ fn operate(store: &mut Store, operator: Operator, sets: &[SetId], place: Place) 
                 second
             }
         }
+        Operator::Known => store.filter(first, |_, value| !matches!(value, Value::Unknown(_))),
         Operator::Car => store.car(first),
         Operator::Cdr => store.cdr(first),
         Operator::Items => store.items(first),

@@ -1,0 +1,148 @@
+;; What the dialects' models are written with, and what several dialects agree on.
+;;
+;; Unlike those of R7RS, these definitions are only ever analysed, never run. So they may leave a
+;; choice open, with `%either`, or take any item of a list, with `%item`.
+
+;;; Tools
+
+(define-syntax %either
+  (syntax-rules ()
+    ((_ only) only)
+    ((_ first more ...) (if (%boolean) first (%either more ...)))))
+
+;; Runs the body any number of times.
+(define-syntax %repeat
+  (syntax-rules ()
+    ((_ body ...) (let again () (when (%boolean) body ... (again))))))
+
+;; A procedure of some fixed arguments and then one or two lists, which it walks in step. In `step`,
+;; `(call f more …)` passes the current items to `f`, `(call (f first))` passes them after `first`,
+;; and `(next state …)` goes on.
+(define-syntax %over-lists
+  (syntax-rules ()
+    ((_ (fixed ...) . walk)
+     (case-lambda
+       ((fixed ... one) (%walk (one) . walk))
+       ((fixed ... one two) (%walk (one two) . walk))))))
+
+(define-syntax %walk
+  (syntax-rules ()
+    ((_ (items ...) (call next) ((state initial) ...) at-end step)
+     (let walk ((items items) ... (state initial) ...)
+       (let-syntax ((call (syntax-rules ()
+                            ((_ (f first)) (f first (car items) ...))
+                            ((_ f . more) (f (car items) ... . more))))
+                    (next (syntax-rules () ((_ . states) (walk (cdr items) ... . states)))))
+         (if (or (null? items) ...) at-end step))))))
+
+;;; Forms
+
+(define-syntax begin0
+  (syntax-rules ()
+    ((_ first more ...) (call-with-values (lambda () first) (lambda all more ... (apply values all))))))
+
+(define-syntax let/cc
+  (syntax-rules ()
+    ((_ name body ...) (call/cc (lambda (name) body ...)))))
+
+(define-syntax let/ec
+  (syntax-rules ()
+    ((_ name body ...) (call/ec (lambda (name) body ...)))))
+
+(define-syntax time
+  (syntax-rules ()
+    ((_ body ...) (let () body ...))))
+
+(define true #t)
+(define false #f)
+
+;;; Lists
+
+(define (%filter keep? items)
+  (let walk ((items items))
+    (cond ((null? items) '())
+          (else (let ((item (car items)))
+                  (if (keep? item) (cons item (walk (cdr items))) (walk (cdr items))))))))
+
+(define (%reject drop? items)
+  (let walk ((items items))
+    (cond ((null? items) '())
+          (else (let ((item (car items)))
+                  (if (drop? item) (walk (cdr items)) (cons item (walk (cdr items)))))))))
+
+(define (%find wanted? items)
+  (let walk ((items items))
+    (and (not (null? items))
+         (let ((item (car items)))
+           (if (wanted? item) item (walk (cdr items)))))))
+
+(define (%find-tail wanted? items)
+  (let walk ((items items))
+    (and (not (null? items))
+         (if (wanted? (car items)) items (walk (cdr items))))))
+
+(define (%find-entry wanted? entries)
+  (%find (lambda (entry) (wanted? (car entry))) entries))
+
+(define (%compare-items same? items)
+  (%repeat (same? (%item items) (%item items))))
+
+(define (%sorted-list less? items)
+  (%compare-items less? items)
+  (reverse items))
+
+(define (%sorted-vector less? items)
+  (list->vector (%sorted-list less? (vector->list items))))
+
+(define (%sort-vector! less? items)
+  (vector-copy! items 0 (%sorted-vector less? items)))
+
+(define (filter keep? items) (%filter keep? items))
+
+(define (partition keep? items) (values (%filter keep? items) (%reject keep? items)))
+
+(define ormap (%over-lists (f) (call next) () #f (or (call f) (next))))
+
+(define andmap
+  (%over-lists (f) (call next) ((last #t)) last (let ((last (call f))) (and last (next last)))))
+
+(define count (%over-lists (f) (call next) () (%number) (begin (call f) (next))))
+
+(define append-map (%over-lists (f) (call next) () '() (append (call f) (next))))
+
+(define filter-map
+  (%over-lists (f) (call next) () '() (let ((kept (call f))) (if kept (cons kept (next)) (next)))))
+
+(define fold-left (%over-lists (f initial) (call next) ((sum initial)) sum (next (call (f sum)))))
+
+(define fold-right (%over-lists (f initial) (call next) () initial (call f (next))))
+
+(define (identity value) value)
+
+;;; Hash tables
+
+(define (%hash-ref table otherwise) (%either (%hash-value table) otherwise))
+
+(define (%hash-for-each visit table)
+  (%repeat (visit (%hash-key table) (%hash-value table))))
+
+(define (%hash-map f table)
+  (map (lambda (entry) (f (car entry) (cdr entry))) (%hash-entries table)))
+
+(define (%hash-fold f initial table)
+  (let again ((sum initial))
+    (%either sum (again (f (%hash-key table) (%hash-value table) sum)))))
+
+;;; Ports
+
+(define (call-with-input-string text read-from) (read-from (open-input-string text)))
+
+(define (with-input-from-string text thunk) (thunk))
+
+;;; Procedures
+
+(define (%compose outer more)
+  (if (null? more)
+      outer
+      (let ((inner (%compose (car more) (cdr more))))
+        (lambda arguments (call-with-values (lambda () (apply inner arguments)) outer)))))

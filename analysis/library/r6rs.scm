@@ -1,0 +1,60 @@
+;; R6RS, and Chez Scheme.
+
+;;; Lists and sorting
+
+(define exists (%over-lists (f) (call next) () #f (or (call f) (next))))
+
+(define for-all
+  (%over-lists (f) (call next) ((last #t)) last (let ((last (call f))) (and last (next last)))))
+
+(define (find wanted? items) (%find wanted? items))
+(define (memp wanted? items) (%find-tail wanted? items))
+(define (assp wanted? entries) (%find-entry wanted? entries))
+(define (remp unwanted? items) (%reject unwanted? items))
+
+;; MIT Scheme's `list-sort` is the same.
+(define (list-sort less? items) (%sorted-list less? items))
+(define (sort less? items) (%sorted-list less? items))
+(define (vector-sort less? items) (%sorted-vector less? items))
+(define (vector-sort! less? items) (%sort-vector! less? items))
+
+;;; Hashtables
+
+(define (hashtable-update! table key change default)
+  (%hash-add! table key (change (%hash-ref table default))))
+
+;;; Ports
+
+(define (call-with-string-output-port write-to) (call-with-output-string write-to))
+
+;;; Forms
+
+;; MIT Scheme and CHICKEN take a message too, and give no useful value.
+(define-syntax assert
+  (syntax-rules ()
+    ((_ test) (or test (error 'assert "failed")))
+    ((_ test message ...) (unless test (error message ...)))))
+
+(define-syntax endianness
+  (syntax-rules ()
+    ((_ name) 'name)))
+
+(define-syntax buffer-mode
+  (syntax-rules ()
+    ((_ name) 'name)))
+
+(define-syntax eol-style
+  (syntax-rules ()
+    ((_ name) 'name)))
+
+(define-syntax error-handling-mode
+  (syntax-rules ()
+    ((_ name) 'name)))
+
+(define-syntax file-options
+  (syntax-rules ()
+    ((_ option ...) (%unknown))))
+
+(define-syntax rec
+  (syntax-rules ()
+    ((_ name value) (letrec ((name value)) name))))
