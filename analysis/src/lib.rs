@@ -5,6 +5,7 @@
 
 pub mod ide;
 
+mod environment;
 mod expand;
 mod flow;
 mod ir;

@@ -48,6 +48,12 @@ pub(crate) struct Limits {
     pub short_vector: usize,
     /// The objects in one quoted datum that are followed one by one.
     pub quoted_objects: usize,
+
+    // Inlining.
+    /// The steps of the proof that one call's bindings are the same.
+    pub proof_steps: u32,
+    /// The expressions that may be expanded again, to list the inlines in macros' arguments.
+    pub inline_check_nodes: usize,
     /// The places that the search for one value's path may look at.
     pub explanation_steps: usize,
 
@@ -100,6 +106,9 @@ impl Default for Limits {
             short_list: 8,
             short_vector: 16,
             quoted_objects: 48,
+
+            proof_steps: 50_000,
+            inline_check_nodes: 300_000,
             explanation_steps: 200_000,
 
             reference_steps: 50_000_000,

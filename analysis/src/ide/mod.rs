@@ -24,6 +24,7 @@ mod highlights;
 mod hover;
 mod index;
 mod inlay_hints;
+mod inline;
 mod links;
 mod listing;
 mod note;
@@ -39,6 +40,7 @@ mod value;
 mod workspace;
 
 pub use crate::flow::Kind;
+pub use crate::environment::Prover;
 pub use crate::limits::{Cancellation, Cancelled};
 pub use crate::reference::Method;
 pub use crate::syntax::{FileId, Severity, Span};
@@ -61,6 +63,7 @@ pub use signature_help::Usage;
 pub use survey::Survey;
 pub use symbols::{Definition, NameKind};
 pub use value::Value;
+pub use inline::{Inline, InlineSite};
 pub use workspace::{
     Analysis, Dialect, FileSystem, LineColumn, Settings, Snapshot, Text, Units, Unreadable,
     Workspace,

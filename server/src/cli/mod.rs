@@ -3,6 +3,7 @@
 mod check;
 mod flow;
 mod graph;
+mod inline;
 mod session;
 mod terminal;
 
@@ -31,6 +32,8 @@ enum Command {
     Check(check::Arguments),
     /// Print the call graph, as DOT or Mermaid
     Graph(graph::Arguments),
+    /// List the calls that are safe to inline, or inline one
+    Inline(inline::Arguments),
     /// Serve an editor over standard input and output
     Lsp {
         /// Accepted because many editors pass it
@@ -79,6 +82,7 @@ fn dispatch(command: Command, options: &Options, out: &mut dyn Write) -> anyhow:
         Command::Flow(arguments) => flow::run(arguments, session, out),
         Command::Graph(arguments) => graph::run(arguments, session, out),
         Command::Check(arguments) => check::run(arguments, session, out),
+        Command::Inline(arguments) => inline::run(arguments, session, out),
         Command::Lsp { stdio: _ } => Ok(match crate::lsp::serve(options.settings()?)? {
             crate::lsp::Ending::AfterShutdown => Outcome::Fine,
             crate::lsp::Ending::Abrupt => Outcome::Problems,

@@ -3,7 +3,7 @@
 use schemeflow_analysis::ide::{Fix, Span};
 use tower_lsp::lsp_types::*;
 
-use super::{Answer, Context, diagnostics};
+use super::{Answer, Context, diagnostics, inline};
 
 pub(super) fn actions(
     context: &Context,
@@ -18,6 +18,9 @@ pub(super) fn actions(
     let mut actions = Vec::new();
     if is_wanted(&params, &CodeActionKind::QUICKFIX) {
         actions.extend(quick_fixes(context, span)?);
+    }
+    if is_wanted(&params, &CodeActionKind::REFACTOR_INLINE) {
+        actions.extend(inline::action(context, span)?);
     }
     Ok(Some(actions.into_iter().map(CodeActionOrCommand::CodeAction).collect()))
 }

@@ -18,6 +18,7 @@ mod indexing;
 mod inlay_hints;
 mod markup;
 mod navigation;
+mod inline;
 mod progress;
 mod ranges;
 mod refresh;

@@ -16,6 +16,9 @@ pub(super) fn service(settings: Settings) -> (LspService<Server>, ClientSocket) 
         .custom_method("schemeflow/callReturnLinks", |server: &Server, params| {
             server.answer(params, flow::links)
         })
+        .custom_method("schemeflow/inlineSites", |server: &Server, params| {
+            server.answer_until_edit(params, inline::sites)
+        })
         .finish()
 }
 

@@ -79,7 +79,7 @@ impl Drop for Expansion {
 
 impl Snapshot {
     /// The module whose root is a file. Only new work heeds the cancellation.
-    pub(super) fn expand_root(
+    pub(crate) fn expand_root(
         &self,
         root: FileId,
         cancellation: &Cancellation,
