@@ -12,6 +12,8 @@
 //! Two rules go beyond the paper. Paths that both start outward go straight to the frame that made
 //! the closure, so that its callers need not be known. And paths may meet in a call that returned.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashSet;
 
 use super::resolve::{Path, Question, Resolver, Step, is_settled};
@@ -21,9 +23,10 @@ use crate::flow::ActivationId;
 pub(super) fn prove(resolver: &mut Resolver, question: &Question) -> Result<Proof, Doubt> {
     let starts = resolver.activations_at(question.call);
     let pair = |&start| (start, question.captured.clone(), question.visible.clone());
-    let mut pending: Vec<(ActivationId, Path, Path)> = starts.iter().map(pair).collect();
+    // Nearer callers come first, so that a plain failure is met before the budget ends.
+    let mut pending: VecDeque<(ActivationId, Path, Path)> = starts.iter().map(pair).collect();
     let mut seen = FxHashSet::default();
-    while let Some((activation, left, right)) = pending.pop() {
+    while let Some((activation, left, right)) = pending.pop_front() {
         if left == right {
             continue;
         }
@@ -66,7 +69,7 @@ fn step_back(
     activation: ActivationId,
     left: &[Step],
     right: &[Step],
-    pending: &mut Vec<(ActivationId, Path, Path)>,
+    pending: &mut VecDeque<(ActivationId, Path, Path)>,
 ) -> Result<(), Doubt> {
     let is_new = |path: &[Step]| matches!(path.first(), None | Some(Step::Callee(_)));
     if is_new(left) || is_new(right) || (is_settled(left) && is_settled(right)) {
@@ -74,13 +77,13 @@ fn step_back(
     }
     if let ([Step::Outward, left @ ..], [Step::Outward, right @ ..]) = (left, right) {
         let environment = resolver.facts.graph.activations[activation].environment;
-        pending.push((environment.ok_or(Doubt::Rebound)?, left.into(), right.into()));
+        pending.push_back((environment.ok_or(Doubt::Rebound)?, left.into(), right.into()));
         return Ok(());
     }
     for edge in resolver.callers(activation)? {
         resolver.spend(1)?;
         let (left, right) = (resolver.in_caller(edge, left)?, resolver.in_caller(edge, right)?);
-        pending.push((edge.call.activation, left, right));
+        pending.push_back((edge.call.activation, left, right));
     }
     Ok(())
 }

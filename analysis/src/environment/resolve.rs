@@ -251,7 +251,10 @@ impl<'a> Resolver<'a> {
         match (usage.owner, usage.initial.zip(definer)) {
             (Some(owner), _) if definer.is_none_or(|it| it == owner) => {
                 let mut path = self.outward(structure.exprs[point.expr].owner, owner)?;
-                path.push(Step::Held { variable, maker });
+                // Without this, each turn of a recursion would lengthen the path by its own name.
+                if usage.initial != Some(maker) {
+                    path.push(Step::Held { variable, maker });
+                }
                 self.follow(point.activation, &joined(&path, rest), found)
             }
             (None, Some((expr, form))) if structure.lambdas[form].expr.is_none() => {

@@ -26,6 +26,8 @@ pub enum Topic {
     Values,
     /// The procedures that a higher-order call may enter.
     Callees,
+    /// A higher-order call that is safe to inline.
+    Inline,
     /// The flow set of a top-level expression.
     Result,
 }
@@ -53,6 +55,10 @@ impl Survey {
         }
         for call in index.exprs.spans_in(file) {
             add(call, Topic::Callees, self.call_remark(call));
+        }
+        for site in self.higher_order_inlines() {
+            let text = format!("safe to inline {} ({})", site.callee, site.proof);
+            add(site.span, Topic::Inline, Some(text));
         }
         for form in home.data(home.file) {
             let is_expression = matches!(home.nodes_at(form.span)[..], [Node::Expr(_), ..]);

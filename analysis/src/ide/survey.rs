@@ -17,6 +17,9 @@ use crate::syntax::Datum;
 pub struct Survey {
     /// The file's own analysis comes first.
     analyses: Vec<Arc<Analysis>>,
+    /// Inlines are proved only when they are asked about.
+    pub(super) snapshot: Snapshot,
+    pub(super) cancellation: Cancellation,
 }
 
 /// Values that one or more analyses found, each once.
@@ -43,7 +46,7 @@ impl Snapshot {
     pub fn survey(&self, file: FileId, cancellation: &Cancellation) -> Result<Survey, Cancelled> {
         let mut analyses = self.programs(file, cancellation)?;
         analyses.extend(self.ready_dependents(file));
-        Ok(Survey::of(analyses))
+        Ok(Survey::of(analyses, self, cancellation))
     }
 
     /// Analyses a file and all its importers. This may take long.
@@ -56,7 +59,7 @@ impl Snapshot {
         for dependent in self.dependents(file, cancellation)? {
             analyses.push(self.analyse(dependent, cancellation)?);
         }
-        Ok(Survey::of(analyses))
+        Ok(Survey::of(analyses, self, cancellation))
     }
 }
 
@@ -140,10 +143,10 @@ impl Survey {
         }
     }
 
-    fn of(mut analyses: Vec<Arc<Analysis>>) -> Survey {
+    fn of(mut analyses: Vec<Arc<Analysis>>, snapshot: &Snapshot, cancellation: &Cancellation) -> Survey {
         let mut roots = FxHashSet::default();
         analyses.retain(|analysis| roots.insert(analysis.code.program.files.first().copied()));
-        Survey { analyses }
+        Survey { analyses, snapshot: snapshot.clone(), cancellation: cancellation.clone() }
     }
 }
 

@@ -118,6 +118,7 @@ fn shown(line: &str) -> String {
 fn look(topic: Topic) -> (&'static str, AnsiColor) {
     match topic {
         Topic::Callees => ("callees", AnsiColor::Magenta),
+        Topic::Inline => ("inline", AnsiColor::Green),
         Topic::Result => ("result", AnsiColor::Cyan),
         _ => ("values", AnsiColor::Cyan),
     }

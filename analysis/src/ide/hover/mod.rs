@@ -106,6 +106,7 @@ impl Survey {
             _ => notes.extend(self.values_by_call(span)),
         }
         notes.extend(self.why_unknown(&flow, &signatures));
+        notes.extend(call.and_then(|call| self.inline_note(call)));
         notes.extend(self.precision_note(span));
         Hover { span, code, notes }
     }

@@ -5,8 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Inliner;
 use super::refusal::Refusal;
 use super::scope::FreeName;
-use super::source::{Source, head, parts, symbol, walk};
+use super::source::Source;
 use crate::environment::{descendants, free_variables};
+use crate::ide::cursor::{children, head, path_to, symbol, walk};
 use crate::ir::{BindingKind, ExprId, ExprKind, LambdaId, Opacity, Provenance, VariableId};
 use crate::syntax::{Datum, DatumKind, Span, Symbol};
 
@@ -54,7 +55,7 @@ impl<'a> Callee<'a> {
             .filter(|_| written.provenance == Provenance::Written)
             .ok_or(Refusal::MadeByMacro)?;
         let (form, clause, body_start) = split(inliner, lambda, form, &around)?;
-        let (header, body) = parts(clause).split_at(body_start);
+        let (header, body) = children(clause).split_at(body_start);
         if !source.is_plain_list(clause) {
             return Err(Refusal::UnusualSyntax(clause.span));
         }
@@ -128,14 +129,14 @@ impl<'a> Callee<'a> {
         walk(self.body, |datum| {
             let (span, is_quoted) = (datum.span, datum.span.start < quoted_until);
             if scopes.macro_at(span).is_some() {
-                walk(parts(datum), |inner| {
+                walk(children(datum), |inner| {
                     seen_by_macros.extend(symbol(inner));
                     true
                 });
             }
             let Some(name) = symbol(datum) else { return true };
             if !is_quoted && scopes.built_in_form(span) == Some("quote") {
-                let form = self.source.path_to(span.start).into_iter().nth_back(1);
+                let form = path_to(self.source.data, span.start).into_iter().nth_back(1);
                 quoted_until = form.filter(|it| head(it) == Some(name)).map_or(0, |it| it.span.end);
             }
             let occurrences = scopes.occurrences(span);
@@ -183,23 +184,23 @@ fn split<'a>(
     around: &[&'a Datum],
 ) -> Result<(&'a Datum, &'a Datum, usize), Refusal> {
     let code = &inliner.analysis.code;
-    let keyword = |form: &Datum| inliner.scopes.built_in_form(parts(form).first()?.span);
+    let keyword = |form: &Datum| inliner.scopes.built_in_form(children(form).first()?.span);
     let is_cases =
         |form: &&Datum| matches!(keyword(form), Some("case-lambda" | "case-lambda*" | "case-λ"));
-    let second = parts(form).get(1).ok_or(Refusal::MadeByMacro)?;
+    let second = children(form).get(1).ok_or(Refusal::MadeByMacro)?;
     let found = match keyword(form) {
         Some("lambda" | "λ" | "lambda*" | "named-lambda" | "#%plain-lambda") => {
             Some((form, form, 2))
         }
         // A curried definition is two procedures in one form.
         Some("define" | "define*" | "define-public" | "define*-public") => {
-            parts(second).first().and_then(symbol).map(|_| (form, form, 2))
+            children(second).first().and_then(symbol).map(|_| (form, form, 2))
         }
         Some("let") => symbol(second).map(|_| (form, form, 3)),
         _ if is_cases(&form) => {
             let maker = code.structure.lambdas[lambda].expr.map(|it| &code.program.exprs[it].kind);
             let Some(&ExprKind::Lambda(first)) = maker else { return Err(Refusal::MadeByMacro) };
-            let mut clauses = code.program.clauses(first).zip(&parts(form)[1..]);
+            let mut clauses = code.program.clauses(first).zip(&children(form)[1..]);
             clauses.find(|&(id, _)| id == lambda).map(|(_, clause)| (form, clause, 1))
         }
         _ => around.last().copied().filter(is_cases).map(|whole| (whole, form, 1)),
@@ -213,7 +214,7 @@ fn has_definitions(inliner: &Inliner, lambda: LambdaId, body: &[Datum]) -> bool 
     let declares = matches!(&program.exprs[program.lambdas[lambda].body].kind,
         ExprKind::Block { variables, .. } if !variables.is_empty());
     let is_own_scope = |form: &Datum| {
-        let keyword = parts(form).first().and_then(|it| scopes.built_in_form(it.span));
+        let keyword = children(form).first().and_then(|it| scopes.built_in_form(it.span));
         matches!(keyword, Some("let" | "let*" | "letrec" | "letrec*" | "do"))
     };
     let defines_syntax = |form: &Datum| {

@@ -5,9 +5,10 @@ use rustc_hash::FxHashSet;
 use super::Inliner;
 use super::refusal::Refusal;
 use super::site::Approved;
-use super::source::{LINE_ENDS, Source, last_line, parts, symbol, walk};
+use super::source::{LINE_ENDS, Source, last_line};
 use super::writer::Replacement;
 use crate::ide::Edit;
+use crate::ide::cursor::{children, path_to, symbol, walk};
 use crate::ir::{ExprId, ExprKind, LambdaId, Provenance, VariableId};
 use crate::syntax::{Datum, Span, Symbol};
 
@@ -29,12 +30,13 @@ pub(super) struct Everywhere<'a> {
 impl<'a> Inliner<'a> {
     /// The definition whose bracket, keyword or name is at an offset.
     pub fn definition_at(&self, offset: u32) -> Option<Definition<'a>> {
-        let (code, path) = (&self.analysis.code, self.source(self.analysis.file).path_to(offset));
+        let (code, path) =
+            (&self.analysis.code, path_to(self.analysis.data(self.analysis.file), offset));
         let is_definition =
             |form: &&&Datum| self.keyword(form).is_some_and(|it| it.starts_with("define"));
         let form = *path.iter().rev().take(3).find(is_definition)?;
-        let target = parts(form).get(1)?;
-        let binder = parts(target).first().unwrap_or(target);
+        let target = children(form).get(1)?;
+        let binder = children(target).first().unwrap_or(target);
         let name = symbol(binder).filter(|_| offset <= binder.span.end)?;
         let mut variables = code
             .program
@@ -118,7 +120,7 @@ impl<'a> Inliner<'a> {
         let (code, names) = (&self.analysis.code, self.scopes.names);
         let [binder] = self.scopes.occurrences(definition.binder) else { return false };
         let operators: FxHashSet<Span> =
-            calls.iter().map(|call| parts(call.site.form)[0].span).collect();
+            calls.iter().map(|call| children(call.site.form)[0].span).collect();
         let mut mentions =
             names.occurrences.iter().filter(|it| it.binding == binder.binding && !it.is_binder);
         let variable = &code.program.variables[definition.variable];

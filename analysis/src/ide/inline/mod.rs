@@ -25,9 +25,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Analysis, Edit, Method, Snapshot};
+use super::{Analysis, Edit, Method, Note, Snapshot, Survey};
 use crate::environment::{Environments, Proof, Prover, named_builtin};
 use crate::flow::{self, Facts};
+use crate::ide::cursor::{children, path_to};
 use crate::ir::{ExprId, ExprKind, LambdaId};
 use crate::limits::{Cancellation, Cancelled, Limits};
 use crate::syntax::{Datum, FileId, Severity, Span};
@@ -35,7 +36,7 @@ use callee::Callee;
 use refusal::{Refusal, line_of};
 use scope::Scopes;
 use site::Approved;
-use source::{Source, parts};
+use source::Source;
 use writer::replacements;
 
 /// An inline of one call, or of every call of a procedure.
@@ -100,21 +101,6 @@ impl Snapshot {
         Ok(answers.into_iter().reduce(common).unwrap_or_default())
     }
 
-    /// One sentence on whether the call at a cursor can be inlined. A built-in's call gets none.
-    pub(crate) fn inline_verdict(
-        &self,
-        file: FileId,
-        offset: u32,
-        cancellation: &Cancellation,
-    ) -> Result<Option<String>, Cancelled> {
-        let verdicts = self.in_each_program(file, None, cancellation, |it| it.verdict(offset))?;
-        let verdicts = verdicts.into_iter().collect::<Option<Result<Vec<String>, String>>>();
-        Ok(verdicts.and_then(|verdicts| match verdicts {
-            Ok(callees) => Some(format!("Safe to inline {}.", callees.first()?)),
-            Err(why) => Some(format!("Cannot be inlined: {why}.")),
-        }))
-    }
-
     /// A file that several programs load must suit them all.
     fn in_each_program<T>(
         &self,
@@ -140,6 +126,28 @@ impl Snapshot {
             })
         };
         snapshot.programs(file, cancellation)?.into_iter().map(answer).collect()
+    }
+}
+
+/// Once the work is cancelled nobody wants these answers, so they are then empty.
+impl Survey {
+    /// Whether a call can be inlined. Nothing is said where there is no body to copy.
+    pub(super) fn inline_note(&self, call: Span) -> Option<Note> {
+        let verdicts = (self.snapshot)
+            .in_each_program(call.file, None, &self.cancellation, |it| it.verdict(call.start));
+        let verdicts: Option<Result<Vec<_>, _>> = verdicts.ok()?.into_iter().collect();
+        Some(Note::sentence(&match verdicts? {
+            Ok(callees) if callees.iter().all(|it| *it == callees[0]) => {
+                format!("Safe to inline {}.", callees.first()?)
+            }
+            Ok(_) => format!("Cannot be inlined: {}.", Refusal::PROGRAMS_DISAGREE),
+            Err(why) => format!("Cannot be inlined: {why}."),
+        }))
+    }
+
+    pub(super) fn higher_order_inlines(&self) -> impl Iterator<Item = InlineSite> {
+        let sites = self.snapshot.inline_sites(self.analysis().file, None, &self.cancellation);
+        sites.into_iter().flatten().filter(|site| site.is_higher_order)
     }
 }
 
@@ -222,7 +230,9 @@ impl<'a> Request<'a> {
         }
         let inliner = self.inliner();
         let outcome = match inliner.approve(span, &copies) {
-            Err(Refusal::NoBody(_)) => return Ok(None),
+            Err(Refusal::NoBody(_) | Refusal::OtherModule | Refusal::MadeByMacro) => {
+                return Ok(None);
+            }
             Ok(call) if !self.can_move_within_macros(&inliner, std::slice::from_ref(&call))? => {
                 Err(Refusal::MeaningChanged)
             }
@@ -348,9 +358,9 @@ fn calls(analysis: &Analysis, is_wanted: impl Fn(Span) -> bool) -> Vec<(Span, Ve
 
 /// The call whose opening bracket or operator is at an offset.
 fn call_at(analysis: &Analysis, offset: u32) -> Option<(Span, Vec<ExprId>)> {
-    let path = Source::of(analysis, analysis.file).path_to(offset);
+    let path = path_to(analysis.data(analysis.file), offset);
     let is_at_its_head = |form: &&&Datum| {
-        let operator = parts(form).first().filter(|it| parts(it).is_empty());
+        let operator = children(form).first().filter(|it| children(it).is_empty());
         form.span.start == offset || operator.is_some_and(|operator| offset <= operator.span.end)
     };
     let form = path.iter().rev().take(2).find(is_at_its_head)?;

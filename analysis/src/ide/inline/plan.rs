@@ -11,9 +11,9 @@ use super::effects::Effect;
 use super::identity::has_no_identity;
 use super::refusal::Refusal;
 use super::site::Site;
-use super::source::{parts, symbol, walk};
 use crate::environment::{descendants, named_builtin};
 use crate::flow::{Kind, Round, Shape, Value};
+use crate::ide::cursor::{children, path_to, symbol, walk};
 use crate::ir::{Call, ExprId, ExprKind, Family, Provenance, RecordOperation};
 use crate::limits::with_stack;
 use crate::syntax::{Datum, DatumKind, Literal, Span, Symbol};
@@ -70,7 +70,7 @@ impl<'a> Inliner<'a> {
         incoming: &FxHashSet<Symbol>,
     ) -> Result<Plan<'a>, Refusal> {
         let family = self.analysis.code.program.family;
-        site.source.check_movable(parts(site.form))?;
+        site.source.check_movable(children(site.form))?;
         let mut drafts = self.operands(site, callee, call)?;
         let keeps_operator = !self.can_drop(call.operator);
         let timed: Vec<Effect> =
@@ -125,7 +125,7 @@ impl<'a> Inliner<'a> {
                 _ if !operand.is_bound && callee.parameters[operand.parameter].uses.is_empty() => {}
                 OperandText::Rest([]) => needed.push("quote"),
                 OperandText::Rest(_) => needed.push("list"),
-                OperandText::Default(datum) if !parts(datum).is_empty() => needed.push("quote"),
+                OperandText::Default(datum) if !children(datum).is_empty() => needed.push("quote"),
                 _ => {}
             }
         }
@@ -151,7 +151,7 @@ impl<'a> Inliner<'a> {
 
     /// The built-in form of which a datum is a use.
     pub fn keyword(&self, form: &Datum) -> Option<&'static str> {
-        self.scopes.built_in_form(parts(form).first()?.span)
+        self.scopes.built_in_form(children(form).first()?.span)
     }
 
     /// Pairs the call's arguments with the parameters.
@@ -166,7 +166,7 @@ impl<'a> Inliner<'a> {
         if formals.keywords_are_values && !formals.keywords.is_empty() {
             return Err(Refusal::KeywordsAtRunTime);
         }
-        let items = &parts(site.form)[1..];
+        let items = &children(site.form)[1..];
         if items.len() != call.arguments.len() + 2 * call.keywords.len() {
             return Err(Refusal::UnusualSyntax(site.form.span));
         }
@@ -206,7 +206,7 @@ impl<'a> Inliner<'a> {
             if found.iter().all(|&(given, ..)| given != parameter) {
                 let default = default.ok_or(Refusal::WrongArguments)?;
                 let span = program.exprs[default].source.span;
-                let datum = (callee.source.path_to(span.start).into_iter())
+                let datum = (path_to(callee.source.data, span.start).into_iter())
                     .find(|datum| datum.span == span && self.is_plain_constant(default, span))
                     .ok_or(Refusal::ComputedDefault(callee.parameters[parameter].name))?;
                 found.push((parameter, OperandText::Default(datum), vec![default]));
@@ -361,7 +361,7 @@ impl<'a> Inliner<'a> {
     /// Whether a call has its own line in a body, where several forms can take its place.
     fn is_in_body(&self, site: &Site, call: ExprId) -> bool {
         let Some(outer) = site.around.last() else { return false };
-        let items = parts(outer);
+        let items = children(outer);
         let is_named = items.get(1).and_then(symbol).is_some();
         let header = match self.keyword(outer) {
             Some("begin") => 1,

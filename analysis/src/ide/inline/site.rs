@@ -9,9 +9,10 @@ use super::callee::Callee;
 use super::identity::{Identities, has_no_identity};
 use super::plan::Plan;
 use super::refusal::Refusal;
-use super::source::{Source, head, parts};
+use super::source::Source;
 use crate::environment::{Proof, ancestors};
 use crate::flow::{Entry, Precision, Procedure, Round, Value};
+use crate::ide::cursor::{children, head};
 use crate::ir::{Call, ExprId, ExprKind, LambdaId, LambdaRole, Provenance};
 use crate::syntax::{Datum, Span};
 
@@ -140,7 +141,7 @@ impl<'a> Inliner<'a> {
         if self.scopes.macro_around(span).is_some() {
             for outer in &around {
                 let is_built_in =
-                    parts(outer).first().and_then(|it| self.scopes.built_in_form(it.span));
+                    children(outer).first().and_then(|it| self.scopes.built_in_form(it.span));
                 if let Some(name) = is_built_in.and(self.scopes.macro_at(outer.span)) {
                     return Err(Refusal::TextIsShown(name));
                 }

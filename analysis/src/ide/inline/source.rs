@@ -2,7 +2,8 @@
 
 use super::refusal::Refusal;
 use crate::ide::Analysis;
-use crate::syntax::{Datum, DatumKind, FileId, Span, Symbol};
+use crate::ide::cursor::{children, path_to_span, walk};
+use crate::syntax::{Datum, DatumKind, FileId, Span};
 
 /// One file's text, and the data read from it.
 #[derive(Clone, Copy)]
@@ -25,19 +26,9 @@ impl<'a> Source<'a> {
         self.text.get(start as usize..end as usize).unwrap_or_default()
     }
 
-    /// The data that hold the byte at an offset, from the outermost inwards.
-    pub fn path_to(self, offset: u32) -> Vec<&'a Datum> {
-        let holder = |data: &'a [Datum]| {
-            let found = data.get(data.partition_point(|datum| datum.span.end <= offset))?;
-            (found.span.start <= offset).then_some(found)
-        };
-        std::iter::successors(holder(self.data), |outer| holder(parts(outer))).collect()
-    }
-
     /// The list at a span, and the data around it from the outermost inwards.
     pub fn list_at(self, span: Span) -> Option<(&'a Datum, Vec<&'a Datum>)> {
-        let mut path = self.path_to(span.start);
-        path.truncate(path.iter().position(|datum| datum.span == span)? + 1);
+        let mut path = path_to_span(self.data, span)?;
         let list = path.pop().filter(|datum| matches!(datum.kind, DatumKind::List(_)))?;
         Some((list, path))
     }
@@ -46,7 +37,7 @@ impl<'a> Source<'a> {
     /// `(a . < . b)` are not.
     pub fn is_plain_list(self, list: &Datum) -> bool {
         self.slice(list.span).starts_with(['(', '[', '{'])
-            && parts(list).is_sorted_by_key(|item| item.span.start)
+            && children(list).is_sorted_by_key(|item| item.span.start)
             && self.gaps(list).all(is_blank_or_comment)
     }
 
@@ -67,7 +58,7 @@ impl<'a> Source<'a> {
 
     /// The stretches inside a list's brackets that lie before, between and after its items.
     pub fn gaps(self, list: &Datum) -> impl Iterator<Item = &'a str> {
-        let items = parts(list);
+        let items = children(list);
         let starts = [list.span.start + 1].into_iter().chain(items.iter().map(|it| it.span.end));
         let ends = items.iter().map(|item| item.span.start).chain([list.span.end - 1]);
         starts.zip(ends).map(move |(start, end)| self.between(start, end))
@@ -80,43 +71,6 @@ impl<'a> Source<'a> {
 }
 
 pub(super) const LINE_ENDS: [char; 2] = ['\n', '\r'];
-
-/// The data directly inside a datum.
-pub(super) fn parts(datum: &Datum) -> &[Datum] {
-    match &datum.kind {
-        DatumKind::List(items)
-        | DatumKind::Dotted(items)
-        | DatumKind::Vector(items)
-        | DatumKind::Hash(items) => items,
-        DatumKind::Box(inner) | DatumKind::Labelled(_, inner) => std::slice::from_ref(inner),
-        _ => &[],
-    }
-}
-
-pub(super) fn symbol(datum: &Datum) -> Option<Symbol> {
-    match datum.kind {
-        DatumKind::Symbol(name) => Some(name),
-        _ => None,
-    }
-}
-
-/// The name at the head of a list.
-pub(super) fn head(datum: &Datum) -> Option<Symbol> {
-    match &datum.kind {
-        DatumKind::List(items) => symbol(items.first()?),
-        _ => None,
-    }
-}
-
-/// Visits data and all their parts, but for the parts of those to which `visit` says no.
-pub(super) fn walk<'a>(data: &'a [Datum], mut visit: impl FnMut(&'a Datum) -> bool) {
-    let mut pending: Vec<&Datum> = data.iter().rev().collect();
-    while let Some(datum) = pending.pop() {
-        if visit(datum) {
-            pending.extend(parts(datum).iter().rev());
-        }
-    }
-}
 
 pub(super) fn last_line(text: &str) -> &str {
     &text[text.rfind(LINE_ENDS).map_or(0, |at| at + 1)..]

@@ -10,8 +10,9 @@ use rustc_hash::FxHashMap;
 use super::Inliner;
 use super::plan::{Operand, OperandText, Wrapper};
 use super::site::Approved;
-use super::source::{LINE_ENDS, Source, TAB_WIDTH, column_after, last_line, parts, symbol, walk};
+use super::source::{LINE_ENDS, Source, TAB_WIDTH, column_after, last_line};
 use crate::ide::Edit;
+use crate::ide::cursor::{children, symbol, walk};
 use crate::ir::Family;
 use crate::limits::with_stack;
 use crate::syntax::{Datum, Span};
@@ -100,7 +101,7 @@ impl<'a> Writer<'_, 'a> {
             self.open(self.inliner.sequencer(site), &[], call);
             (indent, open) = (indent + 2, open + 1);
             self.separate("", is_flat, indent);
-            self.datum(&parts(site.form)[0], Origin { source: site.source, body_of: None });
+            self.datum(&children(site.form)[0], Origin { source: site.source, body_of: None });
         }
         if plan.wrapper != Wrapper::None {
             if plan.keeps_operator {
@@ -205,7 +206,7 @@ impl<'a> Writer<'_, 'a> {
                 with_stack(|| self.inline(self.calls[&span], false));
             }
             _ if symbol(datum).is_some() => self.identifier(source.slice(span), Some(span)),
-            _ if parts(datum).is_empty() => self.write(source.slice(span)),
+            _ if children(datum).is_empty() => self.write(source.slice(span)),
             _ => with_stack(|| self.compound(datum, origin)),
         }
     }
@@ -213,7 +214,7 @@ impl<'a> Writer<'_, 'a> {
     fn compound(&mut self, datum: &'a Datum, origin: Origin<'_, 'a>) {
         let source = origin.source;
         let old_column = |offset| column_after(0, source.line_before(offset));
-        let mut items: Vec<&Datum> = parts(datum).iter().collect();
+        let mut items: Vec<&Datum> = children(datum).iter().collect();
         items.sort_by_key(|item| item.span.start);
         // The bracket and the items on its line: where each stood, and its column now.
         let mut anchors = vec![(datum.span.start, self.column)];
@@ -259,8 +260,8 @@ impl<'a> Writer<'_, 'a> {
             let mut is_square = None;
             walk(data, |form| {
                 if matches!(self.inliner.keyword(form), Some("let" | "let*" | "letrec" | "do")) {
-                    let bindings = parts(form).iter().skip(1).find(|it| symbol(it).is_none());
-                    let binding = bindings.and_then(|it| parts(it).first());
+                    let bindings = children(form).iter().skip(1).find(|it| symbol(it).is_none());
+                    let binding = bindings.and_then(|it| children(it).first());
                     is_square =
                         is_square.or(binding.map(|it| source.slice(it.span).starts_with('[')));
                 }
