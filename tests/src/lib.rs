@@ -25,6 +25,8 @@ pub fn binary() -> &'static Path {
 fn build() -> PathBuf {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["build", "--quiet", "--bin", "schemeflow", "--message-format", "json"]);
+    // With a test among the targets, dependencies get the features that `cargo test` built them with.
+    cargo.args(["--test", "end_to_end"]);
     cargo.args((!cfg!(debug_assertions)).then_some("--release"));
     // Build scripts watch some of the variables that Cargo sets for a test, and would run again.
     for (name, _) in std::env::vars_os() {
@@ -38,6 +40,7 @@ fn build() -> PathBuf {
     assert!(output.status.success(), "the binary does not build");
     let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
     (messages.flatten())
-        .find_map(|message: serde_json::Value| message["executable"].as_str().map(PathBuf::from))
+        .filter(|message: &serde_json::Value| message["target"]["name"] == "schemeflow")
+        .find_map(|message| message["executable"].as_str().map(PathBuf::from))
         .expect("cargo names the binary")
 }

@@ -62,10 +62,8 @@ enum Outcome {
 pub(crate) fn run() -> ExitCode {
     let Arguments { command, options } = Arguments::parse();
     let mut out = anstream::AutoStream::auto(io::stdout());
-    let outcome = dispatch(command, &options, &mut out).and_then(|outcome| {
-        out.flush()?;
-        Ok(outcome)
-    });
+    // Standard output is flushed at each line's end, and all output ends in one.
+    let outcome = dispatch(command, &options, &mut out);
     ExitCode::from(outcome.unwrap_or_else(|error| {
         if terminal::is_broken_pipe(&error) {
             return Outcome::Fine;

@@ -22,7 +22,16 @@ fn shows_the_source_with_underlines() {
     let project =
         Project::new(&[("a.scm", "(define x 1)\n\t(display \"\x1b[31m\"))\n"), ("b.scm", "1")]);
     let run = project.run(&["check", "."]);
-    expect![[r#""#]].assert_eq(&run.stdout);
+    expect![[r#"
+        error[unexpected-bracket]: this `)` closes nothing
+         --> a.scm:2:19
+          |
+        2 |     (display "␛[31m"))
+          |                      ^
+
+        Checked 2 files: 1 error.
+    "#]]
+    .assert_eq(&run.stdout);
     assert_eq!((run.status, &*run.stderr), (1, ""));
 }
 
@@ -76,9 +85,18 @@ fn link_loops_pipes_and_huge_or_binary_files_do_no_harm() {
     assert!(made.unwrap().success());
 
     let run = project.run(&["check", "--json", "in"]);
-    expect![[r#""#]].assert_debug_eq(&places(&run));
-    expect![[r#""#]].assert_eq(&run.stderr);
-    assert_eq!(run.status, 1);
+    expect![[r#"
+        [
+            "in/a.scm:1:14 unexpected-bracket",
+            "in/binary.scm:1:1 unreadable-file",
+            "in/huge.scm:1:1 unreadable-file",
+            "in/main.scm:1:7 cyclic-import",
+            "in/main.scm:2:7 missing-file",
+        ]
+    "#]]
+    .assert_debug_eq(&places(&run));
+
+    assert_eq!((run.status, &*run.stderr), (1, ""));
 }
 
 #[test]

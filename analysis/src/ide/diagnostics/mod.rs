@@ -81,7 +81,8 @@ impl Snapshot {
 impl Analysis {
     /// The findings in this file as part of this program.
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
-        let mut found: Vec<Diagnostic> = self.expansion.problems().map(Diagnostic::from).collect();
+        let mut found: Vec<Diagnostic> =
+            self.expansion.problems().map(|it| self.with_fix(it)).collect();
 
         found.retain(|diagnostic| diagnostic.span.file == self.file);
         self.drop_silenced(&mut found);
@@ -90,17 +91,21 @@ impl Analysis {
         found.dedup_by_key(|it| (it.span, it.code));
         found
     }
+
+    /// A problem, with the name that the expander takes to be meant there.
+    fn with_fix(&self, &Problem { span, severity, code, ref message }: &Problem) -> Diagnostic {
+        let meant = self.module.suggestions.iter().find(|(place, _)| *place == span);
+        let fix = meant.map(|(_, name)| Fix {
+            title: format!("Change to `{name}`"),
+            edit: Edit { span, text: name.to_string() },
+        });
+        Diagnostic { fix, ..Diagnostic::new(span, severity, code, message.clone()) }
+    }
 }
 
 impl Diagnostic {
     pub(crate) fn new(span: Span, severity: Severity, code: &'static str, message: String) -> Self {
         let related = Vec::new();
         Diagnostic { span, severity, code, message, related, is_faded: false, fix: None }
-    }
-}
-
-impl From<&Problem> for Diagnostic {
-    fn from(problem: &Problem) -> Self {
-        Diagnostic::new(problem.span, problem.severity, problem.code, problem.message.clone())
     }
 }
