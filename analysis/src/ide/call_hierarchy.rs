@@ -167,7 +167,11 @@ mod tests {
              (define ($0f x) (do ((i 0 (+ i 1))) ((= i 2)) (leaf)) (apply leaf '()))
              (define (on g) (g 1))
              (on f) (define all (map f '(1)))",
-            expect![],
+            expect![[r#"
+                f
+                ← on at g
+                ← all at map
+                → leaf at leaf, apply"#]],
         );
     }
 
@@ -176,7 +180,10 @@ mod tests {
         check(
             ";;; /a.rkt\n#lang racket\n(provide f)\n(define ($0f g) (g))\n\
              ;;; /b.rkt\n#lang racket\n(require \"a.rkt\")\n(define (use) (f (λ () 1)))",
-            expect![],
+            expect![[r#"
+                f
+                ← use at f
+                → λ at g"#]],
         );
     }
 }

@@ -83,7 +83,13 @@ mod tests {
             "#lang racket\n(provide on shared)\n(define (one) 1) (define (two) 2) (define (unused) 3)
              (define (shared) (define (inner) 4) (inner))
              (define on (λ (f) (f))) (one) (on one) (on two)",
-            expect![],
+            expect![[r#"
+                one: 2 calls, 1 indirect
+                two: 1 indirect call
+                unused: no calls
+                shared: called from outside
+                on: 2 calls, and from outside
+            "#]],
         );
     }
 }

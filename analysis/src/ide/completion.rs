@@ -200,21 +200,29 @@ mod tests {
         check(
             "(define (f other) 1)\n;; Twice.\n(define (g x) (let ((y 2)) (* $0y x)))\n(g 3)",
             4,
-            expect![],
+            expect![[r#"
+                y : 2
+                x : 3
+                f : (other: unknown) → 1
+                g : (x: 3) → 6 : Twice."#]],
         );
     }
 
     #[test]
     fn built_ins_have_signatures() {
-        check("(string-le$0)", 1, expect![]);
-        check("(let ((list 1)) lis$0)", 2, expect![]);
+        check("(string-le$0)", 1, expect!["string-length : (string) → number"]);
+        check("(let ((list 1)) lis$0)", 2, expect![[r#"
+            list : 1
+            list* : (any, any ...)"#]]);
     }
 
     #[test]
     fn half_typed_forms_have_their_scope() {
-        check("(let ((inner 1)) $0)", 1, expect![]);
-        check("(define (f arg)\n  (let ((inner 1))\n    (display $0\n\n(define z 1)", 2, expect![]);
-        check("(define (f argument)\n  (if (arg$0", 1, expect![]);
+        check("(let ((inner 1)) $0)", 1, expect!["inner : 1"]);
+        check("(define (f arg)\n  (let ((inner 1))\n    (display $0\n\n(define z 1)", 2, expect![[r#"
+            inner : 1
+            arg"#]]);
+        check("(define (f argument)\n  (if (arg$0", 1, expect!["argument"]);
     }
 
     #[test]
@@ -222,7 +230,7 @@ mod tests {
         check(
             "(define-syntax m (syntax-rules () ((_ e) (let ((qqq 1)) e))))\n(m qq$0)",
             1,
-            expect![""],
+            expect!["quasiquote"],
         );
     }
 
@@ -232,7 +240,7 @@ mod tests {
             ";;; /a.rkt\n#lang racket\n(provide area)\n; Of a square.\n(define (area side) 1)\n\
              ;;; /b.rkt\n#lang racket\n(require \"a.rkt\")\n(area$0",
             1,
-            expect![],
+            expect!["area : (side) : Of a square."],
         );
     }
 

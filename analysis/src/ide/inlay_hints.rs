@@ -88,14 +88,18 @@ mod tests {
         check(
             Survey::callee_hints,
             "(define (one x) 1)\n(define (on f) (f (one 0)) (map f '(1)) (map one '(1)))\n(on one)\n(on (lambda (x) x))",
-            expect![],
+            expect![[r#"
+                (define (one x) 1)
+                (define (on f) (f«→ one, λ (line 4)» (one 0)) (map«→ one, λ (line 4)» f '(1)) (map one '(1)))
+                (on one)
+                (on (lambda (x) x))"#]],
         );
         check(
             Survey::callee_hints,
             "(define (on f) (f 1)) (for-each on (list + - * /))",
-            expect![],
+            expect!["(define (on f) (f«→ *, +, 2 more» 1)) (for-each on (list + - * /))"],
         );
-        check(Survey::callee_hints, "(define (unused f) (f 1))", expect![]);
+        check(Survey::callee_hints, "(define (unused f) (f 1))", expect!["(define (unused f) (f 1))"]);
     }
 
     #[test]
@@ -103,7 +107,7 @@ mod tests {
         check(
             Survey::value_hints,
             "(define (f n) (let ((a 1) (b (list n))) b)) (f 2) (f 3)",
-            expect![],
+            expect!["(define (f n«: 2 | 3») (let ((a 1) (b«: (list 2) | (list 3)» (list n))) b)) (f 2) (f 3)"],
         );
     }
 }

@@ -132,6 +132,13 @@ mod tests {
             "(define limit 3) (define (on f) (let ((r (f limit))) r)) (on (lambda (n) (* n 2))) (newline)",
         );
         let remarks = fixture.survey().remarks(60).into_iter().map(|remark| remark.text + "\n");
-        expect![].assert_eq(&remarks.collect::<String>());
+        expect![[r#"
+            ⇒ #<procedure on>
+            on : (f: (λ (n) …)) → 6
+            r : 6
+            f calls λ (line 1)
+            ⇒ 6
+            λ : (n: 3) → 6
+        "#]].assert_eq(&remarks.collect::<String>());
     }
 }

@@ -67,14 +67,14 @@ mod tests {
 
     #[test]
     fn a_name_is_coloured_by_its_binding() {
-        check("(define (f list) (set! list 'car) (car list))", expect![]);
+        check("(define (f list) (set! list 'car) (car list))", expect!["define:Keyword f:Procedure+ list:Parameter+ set!:Keyword list:Parameter! car:Procedure* list:Parameter"]);
     }
 
     #[test]
     fn macros_and_record_types() {
         check(
             "(define-syntax m (syntax-rules () ((_ a) a))) (define-record-type t (new) t?)",
-            expect![],
+            expect!["define-syntax:Keyword m:Macro+ syntax-rules:Keyword a:Parameter+ a:Parameter define-record-type:Keyword t:Type+ new:Procedure+ t?:Procedure+"],
         );
     }
 }

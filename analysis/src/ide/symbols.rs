@@ -171,7 +171,17 @@ mod tests {
              (define-values (a b) (values 1 2))
              (define-syntax m (syntax-rules () ((_ p) p)))
              (define-record-type point (make-point x) point? (x point-x))",
-            expect![],
+            expect![[r#"
+                f Procedure
+                  g Procedure
+                a Variable
+                b Variable
+                m Macro
+                point Type
+                  make-point Procedure
+                  point? Procedure
+                  point-x Procedure
+            "#]],
         );
     }
 

@@ -113,12 +113,12 @@ mod tests {
 
     #[test]
     fn a_binder_a_reference_and_a_bracket_have_values() {
-        check("(let (($0x (if (read) 10 'a))) x)", expect![]);
-        check("(let ((x 1)) (list x$0))", expect![]);
-        check("$0(let loop ((i 0)) \"s\")", expect![]);
-        check("$0(define (f) 1)", expect![]);
-        check("(list 'a$0b)", expect![]);
-        check("(define x 1) (set! $0x #t)", expect![]);
+        check("(let (($0x (if (read) 10 'a))) x)", expect!["number 10, symbol a"]);
+        check("(let ((x 1)) (list x$0))", expect!["number 1"]);
+        check("$0(let loop ((i 0)) \"s\")", expect![[r#"string "s""#]]);
+        check("$0(define (f) 1)", expect!["procedure f from (define (f) 1)"]);
+        check("(list 'a$0b)", expect!["symbol ab"]);
+        check("(define x 1) (set! $0x #t)", expect!["boolean #t, number 1"]);
     }
 
     #[test]
@@ -130,16 +130,16 @@ mod tests {
 
     #[test]
     fn data_and_procedures_name_their_origins() {
-        check("$0(if (read) car (if (read) map (lambda () 1)))", expect![]);
-        check("(define x (map - '(1 2))) $0x", expect![]);
-        check("(call/cc (lambda (k) $0k))", expect![]);
+        check("$0(if (read) car (if (read) map (lambda () 1)))", expect!["procedure car, procedure map, procedure from (lambda () 1)"]);
+        check("(define x (map - '(1 2))) $0x", expect!["null (), pair from (map - '(1 2))"]);
+        check("(call/cc (lambda (k) $0k))", expect!["procedure from (call/cc (lambda (k) k))"]);
     }
 
     #[test]
     fn a_template_joins_its_uses() {
         check(
             "(define-syntax m (syntax-rules () ((_ e) (let ((t e)) $0t)))) (m 1) (m 2)",
-            expect![],
+            expect!["number 1, number 2"],
         );
     }
 }

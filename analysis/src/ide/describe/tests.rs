@@ -19,7 +19,17 @@ fn constants_are_written() {
         60,
         r#"(any 10 2) (any 'a "a\n\"b\"") (any #f #t) (any #\space #\λ) '|two words| '|1|
            (any 1 (string-length (read-line))) (any '() (if #f #f)) (any 1.5 (eof-object))"#,
-        expect![],
+        expect![[r#"
+            2 | 10
+            "a\n\"b\"" | 'a
+            #t | #f
+            #\space | #\λ
+            '|two words|
+            '|1|
+            number
+            '() | void
+            1.5 | eof
+        "#]],
     );
 }
 
@@ -32,7 +42,17 @@ fn lists_show_their_shape() {
            (assq (read) '((a . 1) (b . 2) (c . 3) (d . 4)))
            (any (list 'leaf 1) (list 'node "a" "b"))
            '(1 2 3 4 5 6 7 8) '#0=(1 . #0#)"#,
-        expect![],
+        expect![[r#"
+            (list 1 "a")
+            (pair 1 2)
+            (listof number)
+            (pair 'sum (listof number))
+            '() | (list (#f | 1))
+            #f | (pair symbol number)
+            (list 'leaf 1) | (list 'node "a" "b")
+            (listof number)
+            (listof 1)
+        "#]],
     );
 }
 
@@ -43,7 +63,15 @@ fn other_data() {
         "(define-record-type <point> (point x y) point? (x point-x) (y point-y))
          (point (any 1 2) 'top) (vector 1 car) (make-vector 100 #\\a) (delay 1) (values 1 'b)
          (any (lambda (n . more) n) point-x) (guard (e (#t e)) (error \"no\"))",
-        expect![],
+        expect![[r#"
+            (point x: 1 | 2, y: 'top)
+            (vector 1 #<procedure car>)
+            (vectorof #\a)
+            promise
+            (values 1 'b)
+            #<procedure point-x> | (λ (n . more) …)
+            error-object
+        "#]],
     );
 }
 
@@ -55,7 +83,10 @@ fn data_that_holds_itself_is_folded() {
          (define (chain n) (if (= n 0) #f (node (chain (- n 1)) n)))
          (define (tree n) (if (= n 0) 'leaf (list (tree (- n 1)) (tree (- n 1)))))
          (chain 9) (tree 9)",
-        expect![],
+        expect![[r#"
+            #f | (node left: #f | node, item: number)
+            'leaf | (list ('leaf | list) ('leaf | list))
+        "#]],
     );
 }
 
@@ -63,7 +94,16 @@ fn data_that_holds_itself_is_folded() {
 fn less_is_said_in_less_room() {
     let lines =
         r#"(list (cons 'first "one") (cons 'second "two")) (any "some long text" "other text")"#;
-    check(60, lines, expect![]);
-    check(24, lines, expect![]);
-    check(4, lines, expect![]);
+    check(60, lines, expect![[r#"
+        (list (pair 'first "one") (pair 'second "two"))
+        "other text" | "some long text"
+    "#]]);
+    check(24, lines, expect![[r#"
+        (list pair pair)
+        string
+    "#]]);
+    check(4, lines, expect![[r#"
+        list
+        string
+    "#]]);
 }
