@@ -55,6 +55,11 @@ impl Dialect {
         let names = NameSet::of_table(table(Family::Racket, name)?);
         Some(match name {
             "r5rs" | "sicp" => (Dialect::declared(Family::Scheme), names),
+            // These older languages allow much that Racket does not.
+            "mzscheme" | "eopl" => (
+                Dialect { certainty: Certainty::Plain, ..Dialect::of_library(Family::Racket) },
+                names,
+            ),
             _ => (Dialect::of_library(Family::Racket), names),
         })
     }

@@ -92,8 +92,8 @@ pub(super) struct Renaming {
     /// The mark that the identifier had in the template, which counts in the module of `place`.
     pub parent: Mark,
     pub place: Place,
-    /// Whether any binder has this mark. Most marks have none, and need no search.
-    is_bound: bool,
+    /// The oldest scope with a binder that has this mark, where a search outward can stop.
+    oldest_binder: Option<ScopeId>,
 }
 
 #[derive(Debug, Default)]
@@ -129,11 +129,11 @@ impl Meaning {
 
 impl Default for Environment {
     fn default() -> Self {
-        let place = Place::Library(Family::Scheme);
+        let (place, oldest_binder) = (Place::Library(Family::Scheme), Some(ScopeId::new(0)));
         Environment {
             definitions: IndexVec::new(),
             scopes: IndexVec::new(),
-            renamings: index_vec![Renaming { parent: Mark::NONE, place, is_bound: true }],
+            renamings: index_vec![Renaming { parent: Mark::NONE, place, oldest_binder }],
             bound: FxHashMap::default(),
             imports: FxHashMap::default(),
             lookups: Mutex::default(),
@@ -148,7 +148,7 @@ impl Environment {
     }
 
     pub fn new_mark(&mut self, parent: Mark, place: Place) -> Mark {
-        self.renamings.push(Renaming { parent, place, is_bound: false })
+        self.renamings.push(Renaming { parent, place, oldest_binder: None })
     }
 
     pub fn renaming(&self, mark: Mark) -> Option<Renaming> {
@@ -163,7 +163,8 @@ impl Environment {
         definition: DefinitionId,
     ) -> Option<DefinitionId> {
         self.scopes[scope].filter |= filter_bit(identifier.name);
-        self.renamings[identifier.mark].is_bound = true;
+        let oldest = self.renamings[identifier.mark].oldest_binder.get_or_insert(scope);
+        *oldest = scope.min(*oldest);
         self.bound.insert((scope, identifier), definition)
     }
 
@@ -173,11 +174,9 @@ impl Environment {
 
     /// Finds the binder or import of just this identifier, without undoing its mark.
     pub fn find(&self, home: FileId, scope: ScopeId, identifier: Identifier) -> Option<Meaning> {
-        if !self.renamings[identifier.mark].is_bound {
-            return None;
-        }
+        let oldest = self.renamings[identifier.mark].oldest_binder?;
         let bit = filter_bit(identifier.name);
-        self.outward(scope).find_map(|id| {
+        self.outward(scope).take_while(|&id| id >= oldest).find_map(|id| {
             let scope = &self.scopes[id];
             if scope.filter & bit != 0
                 && let Some(definition) = self.bound_in(id, identifier)

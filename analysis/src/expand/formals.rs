@@ -4,7 +4,7 @@ use super::environment::ScopeId;
 use super::expander::Expander;
 use super::naming::Binder;
 use super::tree::{Checked, Malformed, Syntax};
-use crate::ir::{BindingKind, Family, Formals, KeywordFormal, LambdaId, Optional};
+use crate::ir::{BindingKind, ExprId, Family, Formals, KeywordFormal, LambdaId, Opacity, Optional};
 use crate::syntax::{Literal, Symbol};
 
 /// Which extensions a parameter list may use.
@@ -70,7 +70,19 @@ impl Expander<'_> {
             let default = default.map(|default| match default {
                 Fallback::Literal(literal) => self.literal(literal, name.derived()),
                 Fallback::Expression(default) => {
-                    let expr = self.expression(default, scope);
+                    // In the ir, optional defaults run before keyword ones, so they cannot read these.
+                    let mut is_early = false;
+                    default.for_each_identifier(|_, identifier, _| {
+                        let is_named = |it: &KeywordFormal| {
+                            self.program.variables[it.variable].name == identifier.name
+                        };
+                        is_early |= keyword.is_none() && keywords.iter().any(is_named);
+                    });
+                    let expr = if is_early {
+                        self.unordered(default, scope)
+                    } else {
+                        self.expression(default, scope)
+                    };
                     // A default must not see the parameters after it.
                     scope = self.new_scope(scope);
                     expr
@@ -97,6 +109,14 @@ impl Expander<'_> {
         formals.keywords = keywords.into();
         formals.keywords_are_values = parameters.has_run_time_keywords;
         Ok((formals, scope))
+    }
+
+    /// An expression that runs at some other time than its place in the ir says.
+    fn unordered(&mut self, form: &Syntax, scope: ScopeId) -> ExprId {
+        self.opaque_with(form, scope, Opacity::Unmodelled, |this| {
+            let body = this.expression(form, scope);
+            (Vec::new(), vec![this.thunk(body, form.derived())])
+        })
     }
 
     fn bind_parameter(&mut self, name: &Syntax, scope: ScopeId) -> Checked<crate::ir::VariableId> {

@@ -70,7 +70,7 @@ impl Expander<'_> {
     ) -> ExprId {
         let name = form.head().unwrap_or(form).identifier().map(|identifier| identifier.name);
         let mut mentions = self.mentions_of_form(form, scope);
-        if !matches!(opacity, Opacity::Unbound | Opacity::Malformed)
+        if !matches!(opacity, Opacity::Unbound | Opacity::Malformed | Opacity::Unmodelled)
             && let Some(name) = name.filter(|_| form.head().is_some())
         {
             self.note_macro_use(form, name);
@@ -85,7 +85,11 @@ impl Expander<'_> {
         mentions.extend(variables.iter().map(|&variable| (variable, true)));
 
         // A call of a name that is certainly unbound fails before it can assign anything.
-        let may_assign = opacity != Opacity::Unbound || self.dialect.is_plain();
+        let may_assign = match opacity {
+            Opacity::Unbound => self.dialect.is_plain(),
+            Opacity::Unmodelled => false,
+            _ => true,
+        };
         let reads = mentions.keys().copied().collect();
         let assigned = mentions.iter().filter(|&(_, &is_operand)| is_operand && may_assign);
         let assigns = assigned.map(|(&variable, _)| variable).collect();

@@ -4,9 +4,18 @@ use rustc_hash::FxHashMap;
 
 use super::environment::{Mark, ScopeId};
 use super::expander::Expander;
+use super::tables::table;
 use super::tree::{Identifier, Malformed, Syntax, SyntaxKind};
-use crate::ir::{Names, Opacity, Provenance, Source};
+use crate::ir::{Family, Names, Opacity, Provenance, Source};
 use crate::syntax::{Problem, Severity, Span, Symbol};
+
+const R7RS_LIBRARIES: &str = "(scheme base),(scheme write),(scheme read),(scheme char),(scheme cxr),\
+    (scheme inexact),(scheme lazy),(scheme case-lambda),(scheme file),(scheme time),\
+    (scheme process-context),(srfi 1)";
+const GUILE_LIBRARIES: &str = "(srfi srfi-1),(srfi srfi-9),(srfi srfi-11),(srfi srfi-26),\
+    (ice-9 match),(ice-9 receive),(ice-9 rdelim),(ice-9 regex),(ice-9 pretty-print)";
+const RACKET_LIBRARIES: &str = "racket/list,racket/string,racket/match,racket/function,racket/math,\
+    racket/set,racket/vector,racket/port,racket/format,racket/contract,racket,rackunit";
 
 #[derive(Default)]
 pub(super) struct Reports {
@@ -102,11 +111,16 @@ impl Expander<'_> {
         let mut comparisons = self.limits.spelling_comparisons;
         for unbound in unbound.iter().filter(|it| it.is_certain || uses[&it.name] == 1) {
             let &Unbound { name, span, is_certain, .. } = unbound;
-            let meant = self.nearest_name(unbound, names, &mut comparisons);
-            let message = match meant {
-                Some(meant) => format!("`{name}` is not defined: did you mean `{meant}`?"),
-                None if is_certain => format!("`{name}` is not defined or imported"),
-                None => continue,
+            let library = self.library_with(name).filter(|_| is_certain);
+            let meant = match library {
+                Some(_) => None,
+                None => self.nearest_name(unbound, names, &mut comparisons),
+            };
+            let message = match (meant, library) {
+                (_, Some(library)) => format!("`{name}` is not imported: it is in `{library}`"),
+                (Some(meant), _) => format!("`{name}` is not defined: did you mean `{meant}`?"),
+                _ if is_certain => format!("`{name}` is not defined or imported"),
+                _ => continue,
             };
             suggestions.extend(meant.map(|meant| (span, meant)));
             problems.push(Problem {
@@ -124,6 +138,20 @@ impl Expander<'_> {
         problems.dedup_by_key(|problem| (problem.span, problem.code));
         suggestions.dedup();
         (problems, suggestions)
+    }
+
+    /// A well-known library that exports a name, as an import would write it.
+    fn library_with(&self, name: Symbol) -> Option<&'static str> {
+        let family = self.program.family;
+        let libraries = match family {
+            Family::Scheme => R7RS_LIBRARIES,
+            Family::R6rs => "(rnrs),(rnrs mutable-pairs),(rnrs mutable-strings),(rnrs r5rs)",
+            Family::Guile => GUILE_LIBRARIES,
+            Family::Racket => RACKET_LIBRARIES,
+        };
+        libraries.split(',').find(|library| {
+            table(family, library.trim_matches(['(', ')'])).is_some_and(|it| it.get(name).is_some())
+        })
     }
 
     fn nearest_name(&self, unbound: &Unbound, names: &Names, budget: &mut usize) -> Option<Symbol> {

@@ -36,7 +36,7 @@ pub(crate) fn expand_module(
         Prelude::Module(language, forms) => (expander.open_module(language, String::new()), forms),
     };
     expander.program.family = expander.dialect.family;
-    expander.scan_all(forms, body.scope, &mut body);
+    expander.scan_file(forms, body.scope, &mut body);
     expander.close_unit(body);
     cancellation.check()?;
     Ok(expander.finish())

@@ -72,8 +72,12 @@ pub(super) fn cond_clauses(
 fn plain_if(expander: &mut Expander, form: &Syntax, scope: ScopeId) -> Checked<ExprId> {
     let ([test, then] | [test, then, _]) = form.operands()? else { return Err(Malformed::Shape) };
     let (test, then) = (expander.expression(test, scope), expander.expression(then, scope));
+    let needs_both = expander.dialect.family == Family::Racket && !expander.dialect.is_plain();
     let otherwise = match form.operands()?.get(2) {
         Some(otherwise) => expander.expression(otherwise, scope),
+        None if needs_both && expander.is_users_text(form) => {
+            expander.missing(form, "in Racket, `if` needs both branches: `when` takes just one")
+        }
         None => expander.void(form.derived()),
     };
     Ok(expander.branch(test, then, otherwise, expander.source(form)))
@@ -166,10 +170,7 @@ fn case(expander: &mut Expander, form: &Syntax, scope: ScopeId) -> Checked<ExprI
 fn membership(expander: &mut Expander, key: VariableId, data: &[Syntax], source: Source) -> ExprId {
     let tests = data.iter().map(|datum| {
         let has_parts = datum.string().is_some() || matches!(datum.kind, SyntaxKind::Compound(..));
-        // Racket and Chez Scheme compare with `equal?`, the reports with `eqv?`. A test that may
-        // hold where the real one does not is the safe mistake, and only plain files are in doubt.
-        let by_parts =
-            has_parts && (expander.dialect.family != Family::Scheme || expander.dialect.is_plain());
+        let by_parts = has_parts && expander.dialect.family == Family::Racket;
         let key = expander.read(key, source);
         let datum = expander.emit(ExprKind::Constant(datum.to_constant()), source);
         expander.call_builtin(if by_parts { "equal?" } else { "eqv?" }, [key, datum], source)

@@ -67,6 +67,36 @@ fn cond_expand(
 }
 
 impl Expander<'_> {
+    /// The first pass over a file's forms, then over the files that it loads from inside them.
+    /// Such a `load` may run at any time, and it counts as a use of `eval`.
+    pub(in crate::expand) fn scan_file(
+        &mut self,
+        forms: &[Syntax],
+        scope: ScopeId,
+        body: &mut Body,
+    ) {
+        self.scan_all(forms, scope, body);
+        if self.dialect.is_sealed {
+            return;
+        }
+        let mut pending: Vec<&Syntax> = forms.iter().rev().collect();
+        while let Some(form) = pending.pop() {
+            match form.clause() {
+                Some(("quote" | "quasiquote", _)) => {}
+                Some((head, [path])) if path.string().is_some() && LOADERS.contains(&head) => {
+                    let file = path.string().and_then(|name| self.locator(path).spliced(name));
+                    if file.is_some_and(|file| !self.program.files.contains(&file)) {
+                        self.reflect(scope, true);
+                        let _ = self.splice(path, scope, body, |this, forms, body| {
+                            with_stack(|| this.scan_file(forms, scope, body))
+                        });
+                    }
+                }
+                _ => pending.extend(form.children().iter().rev().filter(|it| it.size() > 2)),
+            }
+        }
+    }
+
     /// Puts a file's forms in the place of a top-level `(load "file")`. Says whether it did.
     pub(in crate::expand) fn splice_load(
         &mut self,
@@ -92,7 +122,7 @@ impl Expander<'_> {
             return true;
         }
         let scan =
-            |this: &mut Self, forms: &[Syntax], body: &mut Body| this.scan_all(forms, scope, body);
+            |this: &mut Self, forms: &[Syntax], body: &mut Body| this.scan_file(forms, scope, body);
         self.splice(path, scope, body, scan).unwrap_or(false)
     }
 

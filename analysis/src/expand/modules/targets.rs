@@ -16,8 +16,8 @@ use crate::syntax::{DatumKind, FileId, Parsed};
 /// It goes by spelling, so it misses what only a macro makes an import, and may list too much.
 pub(crate) fn targets(file: FileId, parsed: &Parsed, host: &dyn Host) -> Vec<Target> {
     let mut search = Search { locator: Locator { host, file }, found: Vec::new() };
-    let mut pending: Vec<_> = parsed.data.iter().rev().map(|datum| (datum, true)).collect();
-    while let Some((datum, is_top_level)) = pending.pop() {
+    let mut pending: Vec<_> = parsed.data.iter().rev().collect();
+    while let Some(datum) = pending.pop() {
         let DatumKind::List(items) = &datum.kind else { continue };
         let head = match items.first().map(|head| &head.kind) {
             Some(DatumKind::Symbol(head)) => head.as_str(),
@@ -33,11 +33,9 @@ pub(crate) fn targets(file: FileId, parsed: &Parsed, host: &dyn Host) -> Vec<Tar
             "include" | "include-ci" | "include-from-path" | "include-library-declarations" => {
                 Search::paths
             }
-            _ if is_top_level && LOADERS.contains(&head) => Search::paths,
+            _ if LOADERS.contains(&head) => Search::paths,
             _ => {
-                let splices =
-                    is_top_level && matches!(head, "begin" | "cond-expand" | "else" | "eval-when");
-                pending.extend(items.iter().rev().map(|item| (item, splices)));
+                pending.extend(items.iter().rev());
                 continue;
             }
         };
