@@ -211,17 +211,25 @@ mod tests {
     #[test]
     fn built_ins_have_signatures() {
         check("(string-le$0)", 1, expect!["string-length : (string) → number"]);
-        check("(let ((list 1)) lis$0)", 2, expect![[r#"
+        check(
+            "(let ((list 1)) lis$0)",
+            2,
+            expect![[r#"
             list : 1
-            list* : (any, any ...)"#]]);
+            list* : (any, any ...)"#]],
+        );
     }
 
     #[test]
     fn half_typed_forms_have_their_scope() {
         check("(let ((inner 1)) $0)", 1, expect!["inner : 1"]);
-        check("(define (f arg)\n  (let ((inner 1))\n    (display $0\n\n(define z 1)", 2, expect![[r#"
+        check(
+            "(define (f arg)\n  (let ((inner 1))\n    (display $0\n\n(define z 1)",
+            2,
+            expect![[r#"
             inner : 1
-            arg"#]]);
+            arg"#]],
+        );
         check("(define (f argument)\n  (if (arg$0", 1, expect!["argument"]);
     }
 

@@ -99,7 +99,11 @@ mod tests {
             "(define (on f) (f 1)) (for-each on (list + - * /))",
             expect!["(define (on f) (f«→ *, +, 2 more» 1)) (for-each on (list + - * /))"],
         );
-        check(Survey::callee_hints, "(define (unused f) (f 1))", expect!["(define (unused f) (f 1))"]);
+        check(
+            Survey::callee_hints,
+            "(define (unused f) (f 1))",
+            expect!["(define (unused f) (f 1))"],
+        );
     }
 
     #[test]
@@ -107,7 +111,9 @@ mod tests {
         check(
             Survey::value_hints,
             "(define (f n) (let ((a 1) (b (list n))) b)) (f 2) (f 3)",
-            expect!["(define (f n«: 2 | 3») (let ((a 1) (b«: (list 2) | (list 3)» (list n))) b)) (f 2) (f 3)"],
+            expect![
+                "(define (f n«: 2 | 3») (let ((a 1) (b«: (list 2) | (list 3)» (list n))) b)) (f 2) (f 3)"
+            ],
         );
     }
 }

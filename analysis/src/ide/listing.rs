@@ -139,6 +139,7 @@ mod tests {
             f calls λ (line 1)
             ⇒ 6
             λ : (n: 3) → 6
-        "#]].assert_eq(&remarks.collect::<String>());
+        "#]]
+        .assert_eq(&remarks.collect::<String>());
     }
 }

@@ -11,6 +11,7 @@ mod calls;
 mod cases;
 mod code_lens;
 mod comment;
+mod compare;
 mod completion;
 mod cursor;
 mod definition;
@@ -39,14 +40,15 @@ mod symbols;
 mod value;
 mod workspace;
 
-pub use crate::flow::Kind;
 pub use crate::environment::Prover;
+pub use crate::flow::Kind;
 pub use crate::limits::{Cancellation, Cancelled};
 pub use crate::reference::Method;
 pub use crate::syntax::{FileId, Severity, Span};
 pub use call_graph::{Arrow, CallGraph};
 pub use call_hierarchy::Routine;
 pub use code_lens::Lens;
+pub use compare::Measures;
 pub use completion::{Completion, Completions};
 pub use diagnostics::{Diagnostic, Fix, Related};
 pub use edit::Edit;
@@ -54,6 +56,7 @@ pub use folding::Fold;
 pub use highlights::Highlight;
 pub use hover::Hover;
 pub use inlay_hints::Hint;
+pub use inline::{Inline, InlineSite};
 pub use links::Links;
 pub use listing::{Remark, Topic};
 pub use note::{Note, Piece};
@@ -63,7 +66,6 @@ pub use signature_help::Usage;
 pub use survey::Survey;
 pub use symbols::{Definition, NameKind};
 pub use value::Value;
-pub use inline::{Inline, InlineSite};
 pub use workspace::{
     Analysis, Dialect, FileSystem, LineColumn, Settings, Snapshot, Text, Units, Unreadable,
     Workspace,

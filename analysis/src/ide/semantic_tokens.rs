@@ -67,14 +67,21 @@ mod tests {
 
     #[test]
     fn a_name_is_coloured_by_its_binding() {
-        check("(define (f list) (set! list 'car) (car list))", expect!["define:Keyword f:Procedure+ list:Parameter+ set!:Keyword list:Parameter! car:Procedure* list:Parameter"]);
+        check(
+            "(define (f list) (set! list 'car) (car list))",
+            expect![
+                "define:Keyword f:Procedure+ list:Parameter+ set!:Keyword list:Parameter! car:Procedure* list:Parameter"
+            ],
+        );
     }
 
     #[test]
     fn macros_and_record_types() {
         check(
             "(define-syntax m (syntax-rules () ((_ a) a))) (define-record-type t (new) t?)",
-            expect!["define-syntax:Keyword m:Macro+ syntax-rules:Keyword a:Parameter+ a:Parameter define-record-type:Keyword t:Type+ new:Procedure+ t?:Procedure+"],
+            expect![
+                "define-syntax:Keyword m:Macro+ syntax-rules:Keyword a:Parameter+ a:Parameter define-record-type:Keyword t:Type+ new:Procedure+ t?:Procedure+"
+            ],
         );
     }
 }

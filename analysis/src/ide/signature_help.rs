@@ -147,24 +147,45 @@ mod tests {
 
     #[test]
     fn works_through_a_parameter() {
-        check("(define (add a b) (+ a b)) (define (on f) (f 1 $02)) (on add) (on max)", expect![[r#"
+        check(
+            "(define (add a b) (+ a b)) (define (on f) (f 1 $02)) (on add) (on max)",
+            expect![[r#"
             add : (a: 1, «b: 2») → 3
-            max : (number, «number ...») → number"#]]);
+            max : (number, «number ...») → number"#]],
+        );
     }
 
     #[test]
     fn works_while_the_call_is_unfinished() {
-        check("(define (add a b) (+ a b))\n(add (- 1) $0)", expect!["add : (a: unknown, «b: unknown») → number"]);
-        check("(define (add a b) (+ a b))\n(define (f)\n  (add (- 1) $0", expect!["add : (a: unknown, «b: unknown») → number"]);
-        check("(begin (car) (substring $0))", expect!["substring : («string», [number], [number]) → string"]);
+        check(
+            "(define (add a b) (+ a b))\n(add (- 1) $0)",
+            expect!["add : (a: unknown, «b: unknown») → number"],
+        );
+        check(
+            "(define (add a b) (+ a b))\n(define (f)\n  (add (- 1) $0",
+            expect!["add : (a: unknown, «b: unknown») → number"],
+        );
+        check(
+            "(begin (car) (substring $0))",
+            expect!["substring : («string», [number], [number]) → string"],
+        );
     }
 
     #[test]
     fn follows_keywords() {
         let definition = "#lang racket\n(define (f a #:key [k 1] . more) a)\n";
-        check(&format!("{definition}(f #:key $0)"), expect!["f : (a: unknown, «[#:key: 1 | unknown]», . more: (listof unknown)) → unknown"]);
-        check(&format!("{definition}(f #:key 2 $0)"), expect!["f : («a: unknown», [#:key: 1 | unknown], . more: (listof unknown)) → unknown"]);
-        check(&format!("{definition}(f 1 2 $0)"), expect!["f : (a: 1, [#:key: 1], «. more: (list 2)») → 1"]);
+        check(
+            &format!("{definition}(f #:key $0)"),
+            expect!["f : (a: unknown, «[#:key: 1 | unknown]», . more: (listof unknown)) → unknown"],
+        );
+        check(
+            &format!("{definition}(f #:key 2 $0)"),
+            expect!["f : («a: unknown», [#:key: 1 | unknown], . more: (listof unknown)) → unknown"],
+        );
+        check(
+            &format!("{definition}(f 1 2 $0)"),
+            expect!["f : (a: 1, [#:key: 1], «. more: (list 2)») → 1"],
+        );
     }
 
     #[test]

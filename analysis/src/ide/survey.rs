@@ -143,7 +143,11 @@ impl Survey {
         }
     }
 
-    fn of(mut analyses: Vec<Arc<Analysis>>, snapshot: &Snapshot, cancellation: &Cancellation) -> Survey {
+    fn of(
+        mut analyses: Vec<Arc<Analysis>>,
+        snapshot: &Snapshot,
+        cancellation: &Cancellation,
+    ) -> Survey {
         let mut roots = FxHashSet::default();
         analyses.retain(|analysis| roots.insert(analysis.code.program.files.first().copied()));
         Survey { analyses, snapshot: snapshot.clone(), cancellation: cancellation.clone() }

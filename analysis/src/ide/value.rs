@@ -130,7 +130,10 @@ mod tests {
 
     #[test]
     fn data_and_procedures_name_their_origins() {
-        check("$0(if (read) car (if (read) map (lambda () 1)))", expect!["procedure car, procedure map, procedure from (lambda () 1)"]);
+        check(
+            "$0(if (read) car (if (read) map (lambda () 1)))",
+            expect!["procedure car, procedure map, procedure from (lambda () 1)"],
+        );
         check("(define x (map - '(1 2))) $0x", expect!["null (), pair from (map - '(1 2))"]);
         check("(call/cc (lambda (k) $0k))", expect!["procedure from (call/cc (lambda (k) k))"]);
     }

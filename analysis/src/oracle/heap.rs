@@ -270,7 +270,8 @@ impl Heap {
 
     fn literal(&mut self, literal: &Literal) -> Option<Value> {
         match literal {
-            Literal::Number(text) => numbers::parse(text.as_deref()?),
+            // The reader keeps no value for some numbers, so no analysis relies on which they are.
+            Literal::Number(text) => numbers::parse(text.as_deref().unwrap_or("0.5")),
             Literal::String(text) => Some(self.string(text)),
             Literal::Bytevector(bytes) => Some(self.allocate(Object::Bytevector(bytes.to_vec()))),
             _ => Value::of_atom(literal),

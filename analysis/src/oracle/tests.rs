@@ -81,8 +81,11 @@ fn generated_programs_mostly_run_to_their_end() {
         assert!(!matches!(run.outcome, Outcome::Unsupported(_)), "{:?} in {text}", run.outcome);
         run
     });
-    let long = runs.filter(|run| run.outcome == Outcome::Finished && run.steps > 100).count();
-    assert!(long >= 160, "only {long} of 200");
+    let short: Vec<_> = runs
+        .filter(|run| run.outcome != Outcome::Finished || run.steps < 100)
+        .map(|run| (run.outcome, run.steps))
+        .collect();
+    assert!(short.len() <= 40, "{} of 200: {short:?}", short.len());
 }
 
 #[test]

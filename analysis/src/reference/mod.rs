@@ -34,8 +34,8 @@ use crate::limits::{Cancellation, Cancelled, Limits};
 #[derive(Debug)]
 pub(crate) struct Solution {
     pub facts: Facts,
-    /// The states that a machine visited.
-    visited: Option<usize>,
+    /// The states that a machine visited. The default analysis keeps none.
+    pub visited: Option<usize>,
     pub halt: Option<Halt>,
 }
 
@@ -69,17 +69,6 @@ pub(crate) fn solve(
             Some(Halt::Reentry) => rules.allows_reentry = true,
             _ => return Ok(solution),
         }
-    }
-}
-
-impl Solution {
-    /// How much of the state space was visited. The default analysis keeps no states, so for it this
-    /// counts each expression in each activation that reached it.
-    pub fn states(&self) -> usize {
-        let Facts { code, graph, .. } = &self.facts;
-        let points = code.program.exprs.indices().flat_map(|expr| self.facts.points(expr));
-        let reached = points.filter(|&point| graph.value(point, flow::Round::Second).is_some());
-        self.visited.unwrap_or_else(|| reached.count())
     }
 }
 

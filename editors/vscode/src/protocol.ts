@@ -42,6 +42,8 @@ export interface InlineSite {
 export interface Status {
   uri: string;
   state: "analysing" | "done" | "reduced";
+  /** Why the chosen analysis stopped short. */
+  reason?: string;
 }
 
 export const explain = new RequestType<TextDocumentPositionParams, Explanation[] | null, void>(

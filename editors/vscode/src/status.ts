@@ -82,6 +82,10 @@ function look(health: Health, status: Status | undefined): Look {
     case "done":
       return { icon: "check", tooltip: "This file is analysed." };
     case "reduced":
+      if (status.reason !== undefined) {
+        const tooltip = `${status.reason}, so every value is unknown.`;
+        return { icon: "warning", words: "analysis stopped", tooltip };
+      }
       return {
         icon: "info",
         words: "precision reduced",

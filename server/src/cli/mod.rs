@@ -1,6 +1,7 @@
 //! The command line: a command to a file.
 
 mod check;
+mod compare;
 mod flow;
 mod graph;
 mod inline;
@@ -34,6 +35,8 @@ enum Command {
     Graph(graph::Arguments),
     /// List the calls that are safe to inline, or inline one
     Inline(inline::Arguments),
+    /// Compare the published analyses with the default one, on one file
+    Compare(compare::Arguments),
     /// Serve an editor over standard input and output
     Lsp {
         /// Accepted because many editors pass it
@@ -75,8 +78,14 @@ pub(crate) fn run() -> ExitCode {
 
 /// Runs a command. Styles written to `out` show on a terminal only.
 fn dispatch(command: Command, options: &Options, out: &mut dyn Write) -> anyhow::Result<Outcome> {
+    let is_comparing = matches!(command, Command::Compare(_));
+    anyhow::ensure!(
+        is_comparing || options.methods.len() < 2,
+        "only `compare` takes more than one --analysis"
+    );
     let session = Session::new(options)?;
     match command {
+        Command::Compare(arguments) => compare::run(arguments, options, session, out),
         Command::Flow(arguments) => flow::run(arguments, session, out),
         Command::Graph(arguments) => graph::run(arguments, session, out),
         Command::Check(arguments) => check::run(arguments, session, out),

@@ -99,7 +99,11 @@ impl Session {
             let place = LineColumn { line: line - 1, column: column - 1 };
             offset = Some(text.offset(place, Units::Characters));
         }
-        Ok((snapshot.analyse(file, &self.cancellation)?, offset))
+        let analysis = snapshot.analyse(file, &self.cancellation)?;
+        if let Some(reason) = analysis.halt_reason() {
+            super::terminal::warn(&format!("{reason}, so every value is unknown"));
+        }
+        Ok((analysis, offset))
     }
 
     /// A file's path as the user would write it: from the current folder, if it lies there.
@@ -113,6 +117,12 @@ impl Session {
         let text = self.snapshot().text(span.file).ok()?;
         let LineColumn { line, column } = text.line_column(span.start, Units::Characters);
         Some((line + 1, column + 1))
+    }
+}
+
+impl Target {
+    pub fn file(path: PathBuf) -> Target {
+        Target { path, place: None }
     }
 }
 

@@ -26,6 +26,11 @@ pub(super) fn complain(error: &anyhow::Error) {
     writeln!(anstream::stderr(), "{red}error{red:#}: {}", harmless(&message)).ok();
 }
 
+pub(super) fn warn(message: &str) {
+    let yellow = AnsiColor::Yellow.on_default().bold();
+    writeln!(anstream::stderr(), "{yellow}warning{yellow:#}: {}", harmless(message)).ok();
+}
+
 /// Whether a reader such as `head` has seen enough, which is no cause for complaint.
 pub(super) fn is_broken_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref().is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe)

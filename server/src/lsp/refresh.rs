@@ -52,6 +52,8 @@ struct StatusParams {
     uri: Url,
     version: i32,
     state: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
 }
 
 impl Refreshed {
@@ -99,9 +101,10 @@ impl Server {
         };
         let (uri, version) = (context.places.uri(file)?, context.places.version(file)?);
         let abilities = context.client.clone();
-        let status = async |state: &str| {
+        let status = async |state: &str, reason| {
             if abilities.has("/experimental/schemeflowStatus") {
-                let params = StatusParams { uri: uri.clone(), version, state: state.to_owned() };
+                let params =
+                    StatusParams { uri: uri.clone(), version, state: state.to_owned(), reason };
                 self.client.send_notification::<Status>(params).await;
             }
         };
@@ -114,7 +117,7 @@ impl Server {
         });
         let is_edited = old_version != Some(version);
         if is_edited {
-            status("analysing").await;
+            status("analysing", None).await;
         }
         let result = work.await;
         drop(progress);
@@ -136,8 +139,12 @@ impl Server {
             if !abilities.pulls_diagnostics {
                 self.client.publish_diagnostics(uri.clone(), diagnostics, Some(version)).await;
             }
-            status(if analysis.is_none_or(|it| it.is_reduced()) { "reduced" } else { "done" })
-                .await;
+            let reason = analysis.as_ref().and_then(|it| it.halt_reason());
+            status(
+                if analysis.is_none_or(|it| it.is_reduced()) { "reduced" } else { "done" },
+                reason,
+            )
+            .await;
         }
         free(old);
         Some(())

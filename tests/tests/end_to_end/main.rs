@@ -1,5 +1,6 @@
 //! Tests of the real binary. They are one program, so that it is linked and the binary built once.
 
+mod analyses;
 mod check;
 mod protocol;
 mod workspace;

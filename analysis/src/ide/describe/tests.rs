@@ -94,16 +94,28 @@ fn data_that_holds_itself_is_folded() {
 fn less_is_said_in_less_room() {
     let lines =
         r#"(list (cons 'first "one") (cons 'second "two")) (any "some long text" "other text")"#;
-    check(60, lines, expect![[r#"
+    check(
+        60,
+        lines,
+        expect![[r#"
         (list (pair 'first "one") (pair 'second "two"))
         "other text" | "some long text"
-    "#]]);
-    check(24, lines, expect![[r#"
+    "#]],
+    );
+    check(
+        24,
+        lines,
+        expect![[r#"
         (list pair pair)
         string
-    "#]]);
-    check(4, lines, expect![[r#"
+    "#]],
+    );
+    check(
+        4,
+        lines,
+        expect![[r#"
         list
         string
-    "#]]);
+    "#]],
+    );
 }

@@ -108,6 +108,10 @@ impl Survey {
         notes.extend(self.why_unknown(&flow, &signatures));
         notes.extend(call.and_then(|call| self.inline_note(call)));
         notes.extend(self.precision_note(span));
+        let method = self.analysis().settings.method;
+        if method != Default::default() && self.analysis().halt.is_none() {
+            notes.push(Note::default().text("Found by ").code(method.to_string()).text("."));
+        }
         Hover { span, code, notes }
     }
 

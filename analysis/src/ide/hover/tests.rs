@@ -27,14 +27,20 @@ fn a_procedure_shows_its_signature_and_its_calls() {
             - `(scale number 2) → number`, line 2
             - `(scale 3 10) → 30`, line 3"#]],
     );
-    check("(define $0f (case-lambda ((a) a) ((a . more) more))) (f 1) (f 1 2)", expect![[r#"
+    check(
+        "(define $0f (case-lambda ((a) a) ((a . more) more))) (f 1) (f 1 2)",
+        expect![[r#"
         f : (a: 1) → 1
         f : (a: 1, . more: (list 2)) → (list 2)
         Is f (line 1).
         Call by call:
         - `(f 1) → 1`, line 1
-        - `(f 1 . (list 2)) → (list 2)`, line 1"#]]);
-    check("#lang racket\n(define ($0f a [b 2] #:key [c 'c]) a) (f 1)", expect!["f : (a: 1, [b: 2], [#:key: 'c]) → 1"]);
+        - `(f 1 . (list 2)) → (list 2)`, line 1"#]],
+    );
+    check(
+        "#lang racket\n(define ($0f a [b 2] #:key [c 'c]) a) (f 1)",
+        expect!["f : (a: 1, [b: 2], [#:key: 'c]) → 1"],
+    );
 }
 
 #[test]
@@ -53,42 +59,60 @@ fn a_long_signature_takes_several_lines() {
 
 #[test]
 fn a_parameter_shows_its_values_call_by_call() {
-    check("(define (same v) $0v)\n(same 10)\n(same \"a\")\n(same 10)", expect![[r#"
+    check(
+        "(define (same v) $0v)\n(same 10)\n(same \"a\")\n(same 10)",
+        expect![[r#"
         v : 10 | "a"
         Call by call:
         - `10` in `(same 10)`, line 2 and 1 more
-        - `"a"` in `(same "a")`, line 3"#]]);
+        - `"a"` in `(same "a")`, line 3"#]],
+    );
 }
 
 #[test]
 fn an_operator_links_to_its_callees() {
     let procedures = "(define (add a b) (+ a b))\n(define (on-two f) ($0f 5 3))\n";
-    check(&format!("{procedures}(on-two add)"), expect![[r#"
+    check(
+        &format!("{procedures}(on-two add)"),
+        expect![[r#"
         f : (a: 5, b: 3) → 8
-        Calls add (line 1)."#]]);
-    check(&format!("{procedures}(for-each on-two (list add - (lambda (a b) a)))"), expect![[r#"
+        Calls add (line 1)."#]],
+    );
+    check(
+        &format!("{procedures}(for-each on-two (list add - (lambda (a b) a)))"),
+        expect![[r#"
         f : #<procedure add> | (λ (a b) …) | #<procedure ->
         May call:
         - add (line 1) `(a: 5, b: 3) → 8`
         - λ (line 3) `(a: 5, b: 3) → 5`
-        - `-` `(number, number ...) → number`"#]]);
+        - `-` `(number, number ...) → number`"#]],
+    );
 }
 
 #[test]
 fn a_form_shows_its_result() {
-    check("(define (twice n) (* 2 n))\n$0(twice 4)", expect![[r#"
+    check(
+        "(define (twice n) (* 2 n))\n$0(twice 4)",
+        expect![[r#"
         (twice 4) : 8
-        Calls twice (line 1)."#]]);
-    check("(define (twice n) (* 2 n))\n$0(map twice '(1 2))", expect![[r#"
+        Calls twice (line 1)."#]],
+    );
+    check(
+        "(define (twice n) (* 2 n))\n$0(map twice '(1 2))",
+        expect![[r#"
         (map twice '(1 2)) : (listof number)
-        Which calls twice (line 1)."#]]);
+        Which calls twice (line 1)."#]],
+    );
     check("($0if (read) 1 #f)", expect!["(if …) : #f | 1"]);
     check("$0(error \"no\")", expect![[r#"(error "no") : never returns"#]]);
 }
 
 #[test]
 fn built_ins_show_what_they_take() {
-    check("($0substring \"abc\" 1 2)", expect!["substring : (string, [number], [number]) → string"]);
+    check(
+        "($0substring \"abc\" 1 2)",
+        expect!["substring : (string, [number], [number]) → string"],
+    );
     check(
         "(define-record-type point (point x) point? (x point-x))\n($0point-x (point 1))",
         expect![[r#"
@@ -107,9 +131,12 @@ fn a_definitions_comment_is_shown() {
               at last."#]],
     );
     check(";; Not this.\n\n(define $0x 42)", expect!["x : 42"]);
-    check("(define ($0f) \"Gives one.\" 1) (f)", expect![[r#"
+    check(
+        "(define ($0f) \"Gives one.\" 1) (f)",
+        expect![[r#"
         f : () → 1
-        Gives one."#]]);
+        Gives one."#]],
+    );
     check(
         "#| Gives its operand. |#\n(define-syntax m (syntax-rules () ((_ e) e)))\n($0m 1)",
         expect![[r#"
@@ -121,12 +148,18 @@ fn a_definitions_comment_is_shown() {
 
 #[test]
 fn unknown_has_a_reason() {
-    check("(define (f $0x) x)", expect![[r#"
+    check(
+        "(define (f $0x) x)",
+        expect![[r#"
         x : unknown
-        `unknown`: nothing calls `f`, so its arguments may be anything."#]]);
-    check("(import (scheme base) (not installed))\n(define $0x (list (fetch)))", expect![[r#"
+        `unknown`: nothing calls `f`, so its arguments may be anything."#]],
+    );
+    check(
+        "(import (scheme base) (not installed))\n(define $0x (list (fetch)))",
+        expect![[r#"
         x : (list unknown)
-        `unknown`: `fetch` may come from an import that was not found (line 2)."#]]);
+        `unknown`: `fetch` may come from an import that was not found (line 2)."#]],
+    );
     check(
         "#lang racket\n(define-syntax (m s) (datum->syntax s (random)))\n(define $0x (m))",
         expect![[r#"
@@ -137,9 +170,12 @@ fn unknown_has_a_reason() {
 
 #[test]
 fn code_that_is_never_reached_says_so() {
-    check("(let ((x 1)) (if (pair? x) (car $0x)))", expect![[r#"
+    check(
+        "(let ((x 1)) (if (pair? x) (car $0x)))",
+        expect![[r#"
         x : never reached
-        No run of the program reaches this code."#]]);
+        No run of the program reaches this code."#]],
+    );
 }
 
 #[test]

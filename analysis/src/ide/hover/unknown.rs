@@ -62,7 +62,8 @@ impl Survey {
                 note.text("the definition of ").code(name(variable)).text(" never returns")
             }
             Cause::Part => note.text("it is part of data that is known only by its kind"),
-            Cause::Budget => note.text("the analysis ran out of steps"),
+            Cause::Budget => note
+                .text(analysis.halt_reason().as_deref().unwrap_or("the analysis ran out of steps")),
         }
     }
 

@@ -101,6 +101,18 @@ impl Snapshot {
         Ok(answers.into_iter().reduce(common).unwrap_or_default())
     }
 
+    /// How many calls would be safe to inline if the proofs rested on this analysis's own facts.
+    pub fn inline_count(
+        &self,
+        analysis: &Analysis,
+        cancellation: &Cancellation,
+    ) -> Result<usize, Cancelled> {
+        let (facts, limits) = (&*analysis.facts, &Limits::default());
+        let request =
+            Request { snapshot: self, analysis, facts, limits, prover: None, cancellation };
+        Ok(request.sites()?.len())
+    }
+
     /// A file that several programs load must suit them all.
     fn in_each_program<T>(
         &self,

@@ -9,7 +9,7 @@ use crate::flow::{self, Facts};
 use crate::ide::index::Lookups;
 use crate::ir::{Code, Names};
 use crate::limits::{Cancellation, Cancelled, Limits};
-use crate::reference::{self, Halt};
+use crate::reference::{self, Halt, Method};
 use crate::syntax::{Datum, FileId};
 
 /// The analysis of a file, with the texts that it was made from. It never changes.
@@ -25,6 +25,8 @@ pub struct Analysis {
     pub(in crate::ide) lookups: Arc<Lookups>,
     /// Why a published analysis found nothing.
     pub(crate) halt: Option<Halt>,
+    /// How many states it visited.
+    pub(crate) visited: Option<usize>,
     /// The analysis of the program's root, where that is another file. It is held so that the
     /// program's other files can find it.
     _whole: Option<Arc<Analysis>>,
@@ -46,6 +48,16 @@ impl Analysis {
         self.facts.precision != flow::Precision::Full
     }
 
+    /// The same program under another analysis. The result is not kept.
+    pub fn with_method(
+        &self,
+        method: Method,
+        cancellation: &Cancellation,
+    ) -> Result<Analysis, Cancelled> {
+        let settings = Arc::new(Settings { method, ..Settings::clone(&self.settings) });
+        Analysis::new(self.file, settings, self.expansion.clone(), None, cancellation)
+    }
+
     /// The text of any file that a span of this analysis lies in, but for the built-in library.
     pub(crate) fn text_of(&self, file: FileId) -> Option<&Text> {
         self.expansion.text_of(file)
@@ -64,14 +76,14 @@ impl Analysis {
         cancellation: &Cancellation,
     ) -> Result<Analysis, Cancelled> {
         let module = expansion.module.clone();
-        let (code, facts, halt) = match &whole {
-            Some(whole) => (whole.code.clone(), whole.facts.clone(), whole.halt),
+        let (code, facts, halt, visited) = match &whole {
+            Some(whole) => (whole.code.clone(), whole.facts.clone(), whole.halt, whole.visited),
             None => {
                 cancellation.check()?;
                 let limits = Limits::default();
                 let code = expand::link(&module, &limits);
                 let solution = reference::solve(&code, settings.method, &limits, cancellation)?;
-                (code, Arc::new(solution.facts), solution.halt)
+                (code, Arc::new(solution.facts), solution.halt, solution.visited)
             }
         };
         let names = module.names.clone();
@@ -85,6 +97,7 @@ impl Analysis {
             code,
             facts,
             halt,
+            visited,
             lookups,
             _whole: whole,
         })

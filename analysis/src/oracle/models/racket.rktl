@@ -7,8 +7,13 @@
 (error-print-context-length 0)
 
 (define (attempt thunk)
-  (with-handlers (((lambda (failure) #t) (lambda (failure) #f)))
-    (thunk)))
+  (define result #f)
+  (define worker
+    (thread (lambda ()
+              (with-handlers (((lambda (failure) #t) void))
+                (set! result (thunk))))))
+  (unless (sync/timeout 0.2 worker) (kill-thread worker))
+  result)
 
 (define (describe-own x part)
   (cond ((keyword? x) '(keyword))

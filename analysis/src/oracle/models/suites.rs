@@ -49,12 +49,16 @@ const DANGEROUS: &str = "file director dir path system process exec exit quit ab
     sigaction sleep alarm pause socket tcp udp host net connect bind listen send recv pipe env load \
     eval compile include require link rename chmod chown chroot umask utime mknod mkstemp tmp \
     temporary fd dup sync thread semaphore channel mutex lock select wait pid uid gid tty setlocale \
-    collect gc debug trace break transcript current- flush-all close-all";
+    collect gc debug trace break transcript current- flush-all close-all unsafe";
+
+/// Parts of harmless names that hold one of those.
+const INNOCENT: [&str; 6] = ["gcd", "logcount", "duplicates", "pretty-", "arity", "regexp-exec"];
 
 /// Whether a procedure can be called with any arguments. Only those with a model are ever tried.
 pub(super) fn is_harmless(name: &str) -> bool {
     let opens_a_file =
         name.starts_with("open") && !["string", "byte"].iter().any(|it| name.contains(it));
+    let name = INNOCENT.iter().fold(name.to_owned(), |name, part| name.replace(part, "-"));
     !opens_a_file && !DANGEROUS.split_whitespace().any(|part| name.contains(part))
 }
 
