@@ -53,6 +53,11 @@
   (syntax-rules ()
     ((_ body ...) (let () body ...))))
 
+;; A variable holds all that is ever assigned to it, so there is no need to put the old value back.
+(define-syntax fluid-let
+  (syntax-rules ()
+    ((_ ((name value) ...) body ...) (let () (set! name value) ... (let () body ...)))))
+
 (define true #t)
 (define false #f)
 

@@ -103,6 +103,9 @@
 (define compose (case-lambda (() values) ((f . more) (%compose f more))))
 (define compose1 (case-lambda (() values) ((f . more) (%compose f more))))
 
+;; The guard does not see the initial value.
+(define (make-parameter value [guard #f] [name #f]) (%make-parameter value guard))
+
 (define (call-with-semaphore semaphore thunk) (thunk))
 
 ;;; Ports. A path may stand for a string here, and there are keywords.

@@ -15,6 +15,11 @@ fn flow() {
     run_group("flow");
 }
 
+#[test]
+fn dialects() {
+    run_group("dialects");
+}
+
 /// A program with its annotations taken out.
 struct Case {
     snapshot: Snapshot,

@@ -43,7 +43,7 @@ RACKET_HOMES = """racket racket/fixnum racket/flonum racket/unsafe/ops racket/sy
 TEACHING = {"beginner": "bsl", "beginner-abbr": "bsl+", "intermediate": "isl",
             "intermediate-lambda": "isl+", "advanced": "asl"}
 TEACHING_OWN = """member memq assoc assq define-struct make-hash make-hasheq make-hasheqv
-    make-immutable-hash make-immutable-hasheq make-immutable-hasheqv build-list random shared""".split()
+    make-immutable-hash make-immutable-hasheq make-immutable-hasheqv build-list random shared ...""".split()
 RACKET_VARIANTS = {
     "#%kernel": [], "racket/kernel": [], "scheme": [], "scheme/base": [], "scheme/list": [],
     "scheme/match": [],

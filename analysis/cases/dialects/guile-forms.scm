@@ -1,0 +1,21 @@
+(use-modules (ice-9 match) (srfi srfi-9))
+(define-record-type <entry> (entry key value) entry? (key entry-key) (value entry-value))
+(match (entry 'k 1) (($ <entry> key) #|? values k|#key))
+(match '(add 1 2)
+  (('add . (? pair? operands)) #|? values 1|#(car operands))
+  (((= car head) rest ...) head))
+(match-let loop (((first . more) '(a))) #|? values a|#first)
+
+(catch 'oops
+  (lambda () (throw 'oops "detail"))
+  (lambda (key detail) (list #|? values oops|#key #|? values "detail"|#detail)))
+(list #|? values #f|#(false-if-exception (car 5)))
+(with-exception-handler (lambda (e) #|? values raised|#e) (lambda () (raise-exception 'raised)) #:unwind? #t)
+
+(list #|? values early|#(while #t (break 'early)))
+(define mode (make-fluid 'quiet))
+(with-fluids ((mode 'loud)) #|? values quiet loud|#(fluid-ref mode))
+(define table (make-hash-table))
+(hashq-set! table 'k 1)
+(list #|? values 1 #f|#(hashq-ref table 'k) #|? values 2|#(assq-ref '((b . 2)) 'b))
+(list #|? values string|#(format #f "~a" 1))

@@ -1,0 +1,7 @@
+#reader(lib "htdp-intermediate-lambda-reader.ss" "lang")((modname balls) (read-case-sensitive #t) (teachpacks ()) (htdp-settings #(#t constructor repeating-decimal #f #t none #f () #f)))
+(define-struct ball (place colour))
+(check-expect (colour-of (make-ball (make-posn 1 2) "red")) "red")
+(define (colour-of b) #|? values "red"|#(ball-colour b))
+(define listed? (member 1 (list 1)))
+(list #|? values #t #f|#listed? #|? values 1|#(posn-x (make-posn 1 2)) #|? values null|#empty)
+(define (unfinished b) (... (ball-place b) ...))
