@@ -25,15 +25,22 @@
        ((fixed ... one) (%walk (one) . walk))
        ((fixed ... one two) (%walk (one two) . walk))))))
 
+;; The end is tested for before each turn, so the initial state is a result only for an empty list.
 (define-syntax %walk
   (syntax-rules ()
     ((_ (items ...) (call next) ((state initial) ...) at-end step)
-     (let walk ((items items) ... (state initial) ...)
-       (let-syntax ((call (syntax-rules ()
-                            ((_ (f first)) (f first (car items) ...))
-                            ((_ f . more) (f (car items) ... . more))))
-                    (next (syntax-rules () ((_ . states) (walk (cdr items) ... . states)))))
-         (if (or (null? items) ...) at-end step))))))
+     (let ((state initial) ...)
+       (if (or (null? items) ...)
+           at-end
+           (let walk ((items items) ... (state state) ...)
+             (let-syntax ((call (syntax-rules ()
+                                  ((_ (f first)) (f first (car items) ...))
+                                  ((_ f . more) (f (car items) ... . more))))
+                          (next (syntax-rules ()
+                                  ((_ . new)
+                                   (let ((state . new) ... (items (cdr items)) ...)
+                                     (if (or (null? items) ...) at-end (walk items ... state ...)))))))
+               step)))))))
 
 ;;; Forms
 
@@ -146,8 +153,14 @@
 
 ;;; Procedures
 
-(define (%compose outer more)
-  (if (null? more)
-      outer
-      (let ((inner (%compose (car more) (cdr more))))
-        (lambda arguments (call-with-values (lambda () (apply inner arguments)) outer)))))
+(define (%compose outer inner)
+  (lambda arguments (call-with-values (lambda () (apply inner arguments)) outer)))
+
+(define compose
+  (case-lambda
+    (() values)
+    ((only) only)
+    ((outer inner) (%compose outer inner))
+    ((outer middle inner) (%compose outer (%compose middle inner)))))
+
+(define (negate f) (lambda arguments (not (apply f arguments))))

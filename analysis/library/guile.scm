@@ -6,6 +6,11 @@
   (syntax-rules ()
     ((_ . definition) (define . definition))))
 
+;; What runs only during expansion is taken to run with the program too.
+(define-syntax eval-when
+  (syntax-rules ()
+    ((_ situations form ...) (begin form ...))))
+
 (define-syntax define-once
   (syntax-rules ()
     ((_ name value) (define name (%either value (%unknown))))))
@@ -70,18 +75,25 @@
 
 ;;; Exceptions
 
-;; What `throw` raises. Any other raised value reaches a `catch` with a key and arguments of its own.
+;; What `throw` raises. Guile's own failures reach a `catch` under the keys listed below.
 (define-record-type exception (%make-thrown key arguments) %thrown?
   (key %thrown-key) (arguments %thrown-arguments))
 
 (define (throw key . arguments) (raise-exception (%make-thrown key arguments)))
 
 (define (%handle handler wanted raised)
-  (if (%thrown? raised)
-      (if (or (eq? wanted #t) (eq? wanted (%thrown-key raised)))
-          (apply handler (%thrown-key raised) (%thrown-arguments raised))
-          (%none))
-      (apply handler (%symbol) (%unknown-of raised))))
+  (define (from-elsewhere) (apply handler (if (symbol? wanted) wanted (%symbol)) (%unknown-of raised)))
+  (cond ((%record? raised)
+         (cond ((not (%thrown? raised)) (from-elsewhere))
+               ((eq? wanted #t) (apply handler (%thrown-key raised) (%thrown-arguments raised)))
+               ((eq? wanted (%thrown-key raised)) (apply handler wanted (%thrown-arguments raised)))
+               (else (%none))))
+        ((memq wanted '(#t %exception misc-error wrong-type-arg wrong-number-of-args out-of-range
+                        system-error numerical-overflow keyword-argument-error unbound-variable
+                        read-error decoding-error encoding-error regular-expression-syntax
+                        goops-error stack-overflow match-error quit))
+         (from-elsewhere))
+        (else (%none))))
 
 (define (catch wanted thunk handler)
   (%try thunk
@@ -93,15 +105,15 @@
         ((eq? unwind-for-type #t) (%try thunk handler))
         (else (%try thunk (lambda (raised) (%either (handler raised) (%reraise raised)))))))
 
+(define (with-throw-handler wanted thunk handler)
+  (%with-exception-handler (lambda (raised) (%either (%handle handler wanted raised) #f) (%reraise raised))
+                           thunk))
+
 ;;; Procedures
 
 (define (and=> value f) (and value (f value)))
 
 (define (const . results) (lambda arguments (apply values results)))
-
-(define (negate f) (lambda arguments (not (apply f arguments))))
-
-(define (compose f . more) (%compose f more))
 
 (define (and-map f items) (andmap f items))
 (define (or-map f items) (ormap f items))

@@ -10,6 +10,22 @@
   (syntax-rules ()
     ((_ form ...) (when #t (void) form ...))))
 
+(define-syntax #%expression
+  (syntax-rules ()
+    ((_ value) (let () value))))
+
+(define-syntax #%app
+  (syntax-rules ()
+    ((_ operator operand ...) (operator operand ...))))
+
+(define-syntax #%plain-app
+  (syntax-rules ()
+    ((_ operator operand ...) (operator operand ...))))
+
+(define-syntax #%declare
+  (syntax-rules ()
+    ((_ option ...) (begin))))
+
 (define-syntax recur
   (syntax-rules ()
     ((_ . loop) (let . loop))))
@@ -77,6 +93,10 @@
   (syntax-rules ()
     ((_ body ...) (delay (force (let () body ...))))))
 
+(define-syntax delay/sync
+  (syntax-rules ()
+    ((_ body ...) (delay (let () body ...)))))
+
 (define-syntax stream-cons
   (syntax-rules ()
     ((_ #:eager first #:eager rest) (let ((head first) (tail rest)) (stream-cons head tail)))
@@ -104,6 +124,10 @@
 (define-syntax %log
   (syntax-rules ()
     ((_ part ...) (when (%boolean) part ... (void)))))
+
+(define-syntax define-runtime-path
+  (syntax-rules ()
+    ((_ name path) (define name (begin path (%other))))))
 
 (define-syntax log-fatal (syntax-rules () ((_ part ...) (%log part ...))))
 (define-syntax log-error (syntax-rules () ((_ part ...) (%log part ...))))

@@ -98,10 +98,10 @@
 ;;; Procedures
 
 (define (const value) (lambda arguments value))
-(define (negate f) (lambda arguments (not (apply f arguments))))
-
-(define compose (case-lambda (() values) ((f . more) (%compose f more))))
-(define compose1 (case-lambda (() values) ((f . more) (%compose f more))))
+(define compose1
+  (case-lambda
+    ((only) only)
+    ((outer inner) (%compose outer inner))))
 
 ;; The guard does not see the initial value.
 (define (make-parameter value [guard #f] [name #f]) (%make-parameter value guard))

@@ -49,7 +49,9 @@ impl Census {
             let start = expr.source.span.start;
             match &expr.kind {
                 _ if !code.program.owns(expr.source.span) => {}
-                ExprKind::Opaque(form) if matches!(form.opacity, Opacity::Macro | Opacity::Malformed) => {
+                ExprKind::Opaque(form)
+                    if matches!(form.opacity, Opacity::Macro | Opacity::Malformed) =>
+                {
                     opaque.extend(form.name.map(|name| (start + 1, name)));
                 }
                 &ExprKind::Builtin(builtin) if Primitive::of(builtin).is_none() => {
@@ -78,8 +80,14 @@ impl Tally {
         let share = 1.0 - self.unmodelled.values().sum::<usize>() as f64 / self.uses as f64;
         let mut ranked: Vec<_> = self.unmodelled.iter().collect();
         ranked.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        let listed: Vec<_> = ranked.iter().take(90).map(|(name, count)| format!("{name} {count}")).collect();
-        println!("  {what}: {:.1}% of {} modelled; not {}", share * 100.0, self.uses, listed.join(", "));
+        let listed: Vec<_> =
+            ranked.iter().take(90).map(|(name, count)| format!("{name} {count}")).collect();
+        println!(
+            "  {what}: {:.1}% of {} modelled; not {}",
+            share * 100.0,
+            self.uses,
+            listed.join(", ")
+        );
         share
     }
 }

@@ -4,6 +4,8 @@
 //! analysis shares them. [`solve`] runs the default analysis, and leaves [`Facts`].
 
 mod arguments;
+#[cfg(test)]
+mod coverage;
 mod facts;
 mod failures;
 mod graph;

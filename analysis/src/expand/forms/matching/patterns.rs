@@ -147,7 +147,15 @@ impl<'e, 'a> Grammar<'e, 'a> {
                 [path, stars, found] if stars.name() == Some("***") => {
                     Ok(self.unknown(None, &[path.clone(), found.clone()]))
                 }
-                _ => self.data(syntax, Self::pattern),
+                // `(a . (? pair? b))` reads as `(a ? pair? b)`.
+                parts => match parts.iter().skip(1).position(is_guile_operator) {
+                    Some(before) => {
+                        let (items, tail) = parts.split_at(before + 1);
+                        let tail = Syntax::list_of(tail.to_vec(), None, syntax.source());
+                        Ok(Pattern::List(self.items(items, Self::pattern)?, Box::new(self.pattern(&tail)?)))
+                    }
+                    None => self.data(syntax, Self::pattern),
+                },
             },
         }
     }
@@ -257,6 +265,10 @@ impl<'e, 'a> Grammar<'e, 'a> {
         }
         Pattern::Unknown(reached, parts.iter().filter_map(|part| self.pattern(part).ok()).collect())
     }
+}
+
+fn is_guile_operator(part: &Syntax) -> bool {
+    matches!(part.name(), Some("?" | "=" | "$" | "and" | "or" | "not" | "quote" | "quasiquote"))
 }
 
 fn null() -> Pattern {
