@@ -126,12 +126,6 @@ impl Target {
     }
 }
 
-impl Target {
-    pub fn file(path: PathBuf) -> Target {
-        Target { path, place: None }
-    }
-}
-
 impl FromStr for Target {
     type Err = String;
 
