@@ -52,6 +52,8 @@ pub(crate) struct Limits {
     // Inlining.
     /// The steps of the proof that one call's bindings are the same.
     pub proof_steps: u32,
+    /// The expressions that are read to show that some operands change nothing.
+    pub effect_steps: u32,
     /// The expressions that may be expanded again, to list the inlines in macros' arguments.
     pub inline_check_nodes: usize,
     /// The places that the search for one value's path may look at.
@@ -108,6 +110,7 @@ impl Default for Limits {
             quoted_objects: 48,
 
             proof_steps: 50_000,
+            effect_steps: 1_000,
             inline_check_nodes: 300_000,
             explanation_steps: 200_000,
 

@@ -206,11 +206,11 @@ impl Expander<'_> {
         let result =
             result.map_err(|failure| self.report_failure(failure, name, form, is_users))?;
         let outer = self.budget.site;
-        if is_users {
+        if is_users || name == "assert" {
             self.note_macro_use(form, name);
-            if form.provenance == Provenance::Written {
-                self.budget.site = Some(Site { span: form.span, name });
-            }
+        }
+        if is_users && form.provenance == Provenance::Written {
+            self.budget.site = Some(Site { span: form.span, name });
         }
         self.budget.depth += 1;
         let value = with_stack(|| proceed(self, &result));

@@ -140,11 +140,16 @@ impl<'a> Callee<'a> {
                 quoted_until = form.filter(|it| head(it) == Some(name)).map_or(0, |it| it.span.end);
             }
             let occurrences = scopes.occurrences(span);
-            let is_bound = |name| {
-                self.inner_names.contains(&name) || self.parameters.iter().any(|it| it.name == name)
-            };
-            if occurrences.is_empty() && !is_quoted && !is_bound(name) {
-                note(FreeName { name, span, binding: None });
+            // The expansion of a built-in form may leave out a part that the real form evaluates.
+            if occurrences.is_empty() && !is_quoted {
+                if self.parameters.iter().any(|it| it.name == name) {
+                    seen_by_macros.insert(name);
+                } else if !self.inner_names.contains(&name) {
+                    note(FreeName { name, span, binding: None });
+                    let binder = scopes.local(name, span).and_then(|it| scopes.names.bindings[it].binder);
+                    let variables = &inliner.analysis.index().variables;
+                    self.free_variables.extend(binder.into_iter().flat_map(|it| variables.at(it)));
+                }
             }
             for occurrence in occurrences {
                 match scopes.names.bindings[occurrence.binding].binder {

@@ -1,9 +1,10 @@
 //! What evaluating an expression may do, and how far it can be put off.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Inliner;
-use crate::environment::named_builtin;
+use super::refusal::Refusal;
+use crate::environment::{ancestors, named_builtin};
 use crate::ir::{
     Builtin, Call, ExprId, ExprKind, Family, Opacity, RecordOperation, RecordProcedure,
     gives_value_to,
@@ -102,6 +103,59 @@ impl Inliner<'_> {
             child = parent;
         }
         true
+    }
+
+    /// Chez Scheme orders operands by their shapes, so an inline can reorder the arguments of the
+    /// call, and the call among its neighbours. In its dialect the order must not matter.
+    pub fn check_order(&self, call: ExprId) -> Result<(), Refusal> {
+        let code = &self.analysis.code;
+        if code.program.family != Family::R6rs {
+            return Ok(());
+        }
+        for expr in std::iter::successors(Some(call), |&it| code.structure.exprs[it].parent) {
+            let mut operands = Vec::new();
+            match &code.program.exprs[expr].kind {
+                ExprKind::Let { bindings, body } if !ancestors(code, call).any(|it| it == *body) => {
+                    operands.extend(bindings.iter().map(|&(_, value)| value))
+                }
+                kind @ ExprKind::Call(_) => kind.for_each_child(|operand| operands.push(operand)),
+                _ => {}
+            }
+            operands.retain(|&operand| self.effect(operand) > Effect::None);
+            if operands.len() > 1 && self.may_write(operands) {
+                return Err(Refusal::OrderOfEffects);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether any of some expressions may change something, in the procedures that it calls too.
+    fn may_write(&self, mut pending: Vec<ExprId>) -> bool {
+        let (program, mut entered) = (&self.analysis.code.program, FxHashSet::default());
+        let mut steps = 0..self.facts.store.limits().effect_steps;
+        while let Some(expr) = pending.pop() {
+            let kind = &program.exprs[expr].kind;
+            match kind {
+                _ if self.effect(expr) < Effect::Any => continue,
+                _ if steps.next().is_none() => return true,
+                ExprKind::Assign { .. } | ExprKind::Opaque(_) => return true,
+                ExprKind::Call(call) if !self.only_reads(call) => {
+                    match self.named_callee(call.operator).map_or_else(|| self.only_callee(call.operator), Ok) {
+                        Ok(lambda) if entered.insert(lambda) => {
+                            for clause in program.clauses(lambda).map(|it| &program.lambdas[it]) {
+                                pending.extend(clause.formals.defaults().chain([clause.body]));
+                            }
+                        }
+                        Ok(_) | Err(Refusal::NeverReached) => {}
+                        Err(Refusal::NoBody(Some(name))) if name == "%fail" => {}
+                        Err(_) => return true,
+                    }
+                }
+                _ => {}
+            }
+            kind.for_each_child(|child| pending.push(child));
+        }
+        false
     }
 
     /// Whether just one value is taken from an expression, as it is from an argument. `None` means

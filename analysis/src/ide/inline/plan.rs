@@ -264,12 +264,28 @@ impl<'a> Inliner<'a> {
                     || self.takes_one_value(read).or_else(|| self.takes_one_value(call))
                         == Some(true);
                 code.structure.exprs[read].owner == Some(callee.lambda)
+                    && self.is_in_plain_forms(callee, read)
                     && gives_one_value
                     && (draft.effect == Effect::None || self.is_evaluated_first(read, draft.effect))
                     && draft.exprs.iter().all(is_movable)
             }
             _ => false,
         }
+    }
+
+    /// Whether the forms around a read expand to just what they do. The expansion of `match` or
+    /// `for` has the right values, but not the real order and number of evaluations.
+    fn is_in_plain_forms(&self, callee: &Callee, read: ExprId) -> bool {
+        const PLAIN: [&str; 18] = [
+            "and", "begin", "case", "cond", "define", "else", "if", "let", "let*", "letrec", "or",
+            "quasiquote", "set!", "unless", "unquote", "unquote-splicing", "when", "=>",
+        ];
+        let span = self.analysis.code.program.exprs[read].source.span;
+        let path = path_to(callee.body, span.start);
+        path.into_iter().all(|form| match self.keyword(form) {
+            Some("match") => children(form).get(1).is_some_and(|it| it.span.contains(span)),
+            keyword => keyword.is_none_or(|it| PLAIN.contains(&it)),
+        })
     }
 
     /// Whether an operand is a name or a constant that can be written any number of times.

@@ -111,7 +111,7 @@ impl Refusal {
                 format!("a copy of the constant on {} could be told from the original", line(at))
             }
             Refusal::OrderOfEffects => {
-                "the order in which the parts of the call run might change".into()
+                "the order of the effects in and around the call might change".into()
             }
             Refusal::KeywordRebound(name, by) => {
                 format!("the edit needs the built-in `{name}`, which {} hides here", line(by))

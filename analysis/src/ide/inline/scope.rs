@@ -134,7 +134,8 @@ impl<'a> Scopes<'a> {
         self.macro_uses.get(&form).copied()
     }
 
-    fn local(&self, name: Symbol, at: Span) -> Option<BindingId> {
+    /// The innermost binding of a name at a place, unless that is at the top level.
+    pub fn local(&self, name: Symbol, at: Span) -> Option<BindingId> {
         let same_name = self.locals.get(&name)?;
         let after =
             same_name.partition_point(|it| (it.scope.file, it.scope.start) <= (at.file, at.start));
@@ -143,7 +144,7 @@ impl<'a> Scopes<'a> {
 
     /// A variable's definition reaches back to earlier text. One that replaces a macro or a built-in
     /// procedure does not in every implementation, so it must not lie between the two places.
-    fn check_top_level(&self, free: FreeName, call: Span) -> Result<(), Refusal> {
+    pub fn check_top_level(&self, free: FreeName, call: Span) -> Result<(), Refusal> {
         let definitions = self.top_level.get(&free.name).map_or(&[][..], Vec::as_slice);
         for &id in definitions {
             let binding = &self.names.bindings[id];

@@ -9,6 +9,7 @@ use super::callee::Callee;
 use super::identity::{Identities, has_no_identity};
 use super::plan::Plan;
 use super::refusal::Refusal;
+use super::scope::FreeName;
 use super::source::Source;
 use crate::environment::{Proof, ancestors};
 use crate::flow::{Entry, Precision, Procedure, Round, Value};
@@ -64,6 +65,7 @@ impl<'a> Inliner<'a> {
                     Refusal::OtherBinding(name, callee.form.span, doubt)
                 })?;
             self.check_constants(&callee, copy)?;
+            self.check_order(copy)?;
             let plan = self.plan(&site, &callee, copy, call, &FxHashSet::default())?;
             approved = Some(match approved {
                 None => (callee, plan, proof),
@@ -198,6 +200,15 @@ impl<'a> Inliner<'a> {
         };
         if module(&site.around) != module(&callee.around) {
             return Err(Refusal::OtherModule);
+        }
+        if let Some(name) = head(site.form)
+            && self.scopes.local(name, site.form.span).is_none()
+            && callee.form.span.file == site.form.span.file
+            && site.form.span.start < callee.form.span.start
+        {
+            // The call may be of the built-in that the definition replaces.
+            let operator = FreeName { name, span: callee.inside, binding: None };
+            self.scopes.check_top_level(operator, site.form.span)?;
         }
         callee.free_names.iter().try_for_each(|&free| self.scopes.check(free, site.form.span))
     }

@@ -515,3 +515,20 @@ fn a_definition_stays_while_a_template_names_it() {
             (+ 1 1)"#]],
     );
 }
+
+#[test]
+fn operands_that_change_nothing_may_run_in_any_order() {
+    check(r#";;; /a.sps
+(import (rnrs))
+(define (size l) (if (null? l) 0 (+ 1 (size (cdr l)))))
+(define (minus a b) (- a b))
+$0(minus (size '(1)) (size '()))"#, expect![]);
+}
+
+#[test]
+fn an_argument_does_not_move_into_a_pattern() {
+    check(r#";;; /a.rkt
+#lang racket
+(define (f v ok?) (match v [(list (? ok?) ...) 1] [_ 0]))
+(define (g l) $0(f (car l) (cdr l)))"#, expect![]);
+}

@@ -236,3 +236,12 @@ fn a_handler_runs_many_times() {
         expect!["none, none, none"],
     );
 }
+
+#[test]
+fn a_built_in_procedure_may_call_many_times() {
+    check(r#";;; /a.rkt
+#lang racket
+(define kept '())
+(hash-for-each (hash 1 2 3 4)
+  (λ (k v) (set! kept (cons (λ () k) kept)) $0((last kept))))"#, expect![]);
+}

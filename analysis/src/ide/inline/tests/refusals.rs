@@ -435,3 +435,23 @@ fn everywhere_with_one_unsafe_call() {
         expect!["at the call on line 4, the procedure needs `k`, which the `k` on line 4 hides here"],
     );
 }
+
+#[test]
+fn effects_whose_order_chez_scheme_chooses() {
+    check_refusal(r#";;; /a.sps
+(import (rnrs))
+(define (say x) (display x) x)
+(define (minus a b) (- a b))
+$0(minus (say 1) (say 2))"#, expect![]);
+    check_refusal(r#";;; /a.sps
+(import (rnrs))
+(define (say x) (display x) x)
+(list $0(say 1) (say 2))"#, expect![]);
+}
+
+#[test]
+fn a_call_that_may_be_of_the_built_in_that_is_replaced() {
+    check_refusal(r#"(define (f l) $0(reverse l))
+(define (reverse l) l)
+(f '())"#, expect![]);
+}
