@@ -14,8 +14,8 @@ use super::resolve::{is_unknown_procedure, values_at};
 use crate::flow::primitives::{Control, Model, Primitive};
 use crate::flow::{Entry, Facts, Point, Procedure, Round, Value, Via};
 use crate::ir::{
-    Builtin, Call, Code, ExprId, ExprKind, Family, LambdaId, LambdaRole, Opacity, Provenance, VariableId,
-    gives_value_to,
+    Builtin, Call, Code, ExprId, ExprKind, Family, LambdaId, LambdaRole, Opacity, Provenance,
+    VariableId, gives_value_to,
 };
 
 pub(super) struct Reentry<'a> {
@@ -129,7 +129,9 @@ impl<'a> Reentry<'a> {
         let (call, via) = only?;
         let is_once = match via {
             // A built-in procedure's model may call once what the real one calls many times.
-            _ if self.facts.code.program.exprs[call].source.provenance == Provenance::Library => false,
+            _ if self.facts.code.program.exprs[call].source.provenance == Provenance::Library => {
+                false
+            }
             Via::Direct | Via::Receiver => true,
             Via::Handler | Via::Wind | Via::Converter => false,
             // These may come after another procedure that the same primitive called.

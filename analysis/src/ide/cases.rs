@@ -7,8 +7,10 @@ use std::sync::Arc;
 
 use super::fixture::MemoryDisk;
 use super::{
-    Cancellation, FileId, Kind, Severity, Snapshot, Span, Survey, Value, Workspace, cursor,
+    Analysis, Cancellation, Edit, FileId, Kind, Severity, Snapshot, Span, Survey, Value, Workspace,
+    cursor,
 };
+use crate::oracle;
 
 #[test]
 fn flow() {
@@ -18,6 +20,11 @@ fn flow() {
 #[test]
 fn dialects() {
     run_group("dialects");
+}
+
+#[test]
+fn inline() {
+    run_group("inline");
 }
 
 /// A program with its annotations taken out.
@@ -174,8 +181,27 @@ impl Case {
             "definition" => places(survey.analysis().definitions(offset)),
             "returns-from" => places(survey.links(offset).returns_from),
             "returns-to" => places(survey.links(offset).returns_to),
+            "inline" | "no-inline" | "harmless" => self.check_inline(survey.analysis(), check),
             verb => Err(format!("no such verb as `{verb}`")),
         }
+    }
+
+    /// Outputs are compared where the interpreter can run the program to its end.
+    fn check_inline(&self, analysis: &Analysis, check: &Check) -> Result<(), String> {
+        let cancellation = Cancellation::default();
+        let inline = self.snapshot.inline(check.file, check.offset, None, &cancellation).unwrap();
+        let edits = match (inline.map(|it| it.edits), check.verb.as_str()) {
+            (Some(Ok(_)), "no-inline") => return Err("an inline".to_owned()),
+            (Some(Ok(edits)), _) => edits,
+            (refusal, "inline") => return Err(format!("{refusal:?}")),
+            _ => return Ok(()),
+        };
+        let text = Edit::apply(analysis.text().as_str(), &edits);
+        let edited = self.snapshot.with_text(check.file, text).analyse(check.file, &cancellation);
+        let run = |it: &Analysis| oracle::run(&it.code, oracle::Settings::default(), &mut ());
+        let (before, after) = (run(analysis), run(&edited.unwrap()));
+        let is_same = (&before.outcome, &before.output) == (&after.outcome, &after.output);
+        (is_same || before.outcome != oracle::Outcome::Finished).then_some(()).ok_or(after.output)
     }
 
     /// The words of an annotation that match a value.

@@ -2,6 +2,7 @@
 
 mod analyses;
 mod check;
+mod inline;
 mod protocol;
 mod workspace;
 

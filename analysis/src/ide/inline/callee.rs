@@ -146,7 +146,8 @@ impl<'a> Callee<'a> {
                     seen_by_macros.insert(name);
                 } else if !self.inner_names.contains(&name) {
                     note(FreeName { name, span, binding: None });
-                    let binder = scopes.local(name, span).and_then(|it| scopes.names.bindings[it].binder);
+                    let binder =
+                        scopes.local(name, span).and_then(|it| scopes.names.bindings[it].binder);
                     let variables = &inliner.analysis.index().variables;
                     self.free_variables.extend(binder.into_iter().flat_map(|it| variables.at(it)));
                 }

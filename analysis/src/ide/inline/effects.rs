@@ -115,7 +115,9 @@ impl Inliner<'_> {
         for expr in std::iter::successors(Some(call), |&it| code.structure.exprs[it].parent) {
             let mut operands = Vec::new();
             match &code.program.exprs[expr].kind {
-                ExprKind::Let { bindings, body } if !ancestors(code, call).any(|it| it == *body) => {
+                ExprKind::Let { bindings, body }
+                    if !ancestors(code, call).any(|it| it == *body) =>
+                {
                     operands.extend(bindings.iter().map(|&(_, value)| value))
                 }
                 kind @ ExprKind::Call(_) => kind.for_each_child(|operand| operands.push(operand)),
@@ -140,7 +142,10 @@ impl Inliner<'_> {
                 _ if steps.next().is_none() => return true,
                 ExprKind::Assign { .. } | ExprKind::Opaque(_) => return true,
                 ExprKind::Call(call) if !self.only_reads(call) => {
-                    match self.named_callee(call.operator).map_or_else(|| self.only_callee(call.operator), Ok) {
+                    match self
+                        .named_callee(call.operator)
+                        .map_or_else(|| self.only_callee(call.operator), Ok)
+                    {
                         Ok(lambda) if entered.insert(lambda) => {
                             for clause in program.clauses(lambda).map(|it| &program.lambdas[it]) {
                                 pending.extend(clause.formals.defaults().chain([clause.body]));

@@ -143,8 +143,12 @@ impl Snapshot {
 
 /// Once the work is cancelled nobody wants these answers, so they are then empty.
 impl Survey {
-    /// Whether a call can be inlined. Nothing is said where there is no body to copy.
+    /// Whether a call can be inlined. Nothing is said where there is no body to copy, nor
+    /// while the workspace is being searched, since a hover must not wait.
     pub(super) fn inline_note(&self, call: Span) -> Option<Note> {
+        if !self.snapshot.loads_are_known() {
+            return None;
+        }
         let verdicts = (self.snapshot)
             .in_each_program(call.file, None, &self.cancellation, |it| it.verdict(call.start));
         let verdicts: Option<Result<Vec<_>, _>> = verdicts.ok()?.into_iter().collect();

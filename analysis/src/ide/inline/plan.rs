@@ -277,8 +277,24 @@ impl<'a> Inliner<'a> {
     /// `for` has the right values, but not the real order and number of evaluations.
     fn is_in_plain_forms(&self, callee: &Callee, read: ExprId) -> bool {
         const PLAIN: [&str; 18] = [
-            "and", "begin", "case", "cond", "define", "else", "if", "let", "let*", "letrec", "or",
-            "quasiquote", "set!", "unless", "unquote", "unquote-splicing", "when", "=>",
+            "and",
+            "begin",
+            "case",
+            "cond",
+            "define",
+            "else",
+            "if",
+            "let",
+            "let*",
+            "letrec",
+            "or",
+            "quasiquote",
+            "set!",
+            "unless",
+            "unquote",
+            "unquote-splicing",
+            "when",
+            "=>",
         ];
         let span = self.analysis.code.program.exprs[read].source.span;
         let path = path_to(callee.body, span.start);

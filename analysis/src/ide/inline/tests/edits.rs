@@ -198,7 +198,7 @@ fn a_quoted_name_is_not_a_parameter() {
     check(
         "(define (f v) `(v ,v))
 $0(f 1)",
-        expect!["`(v ,1)"],
+        expect!["(let ((v 1)) `(v ,v))"],
     );
 }
 
@@ -518,17 +518,25 @@ fn a_definition_stays_while_a_template_names_it() {
 
 #[test]
 fn operands_that_change_nothing_may_run_in_any_order() {
-    check(r#";;; /a.sps
+    check(
+        r#";;; /a.sps
 (import (rnrs))
 (define (size l) (if (null? l) 0 (+ 1 (size (cdr l)))))
 (define (minus a b) (- a b))
-$0(minus (size '(1)) (size '()))"#, expect![]);
+$0(minus (size '(1)) (size '()))"#,
+        expect!["(let ((a (size '(1))) (b (size '()))) (- a b))"],
+    );
 }
 
 #[test]
 fn an_argument_does_not_move_into_a_pattern() {
-    check(r#";;; /a.rkt
+    check(
+        r#";;; /a.rkt
 #lang racket
 (define (f v ok?) (match v [(list (? ok?) ...) 1] [_ 0]))
-(define (g l) $0(f (car l) (cdr l)))"#, expect![]);
+(define (g l) $0(f (car l) (cdr l)))"#,
+        expect![[r#"
+            (define (g l) (let ([ok? (cdr l)])
+                            (match (car l) [(list (? ok?) ...) 1] [_ 0])))"#]],
+    );
 }

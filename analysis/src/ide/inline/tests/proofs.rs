@@ -239,9 +239,12 @@ fn a_handler_runs_many_times() {
 
 #[test]
 fn a_built_in_procedure_may_call_many_times() {
-    check(r#";;; /a.rkt
+    check(
+        r#";;; /a.rkt
 #lang racket
 (define kept '())
 (hash-for-each (hash 1 2 3 4)
-  (λ (k v) (set! kept (cons (λ () k) kept)) $0((last kept))))"#, expect![]);
+  (λ (k v) (set! kept (cons (λ () k) kept)) $0((last kept))))"#,
+        expect!["none, none, none"],
+    );
 }

@@ -56,7 +56,7 @@ fn a_call_whose_text_is_shown() {
 (import (rnrs))
 (define (f) #t)
 (assert $0(f))",
-        expect![],
+        expect!["`assert` shows the text of this call"],
     );
 }
 
@@ -330,7 +330,9 @@ fn a_closure_that_went_through_data() {
   (let ((p (list (lambda () x))))
     $0((car p))))
 (f 1) (f 2)",
-        expect!["`x` may be bound again between line 2, where the closure is made, and this call: a closure passes through data or a built-in procedure on line 3"],
+        expect![
+            "`x` may be bound again between line 2, where the closure is made, and this call: a closure passes through data or a built-in procedure on line 3"
+        ],
     );
 }
 
@@ -342,7 +344,9 @@ fn a_closure_that_went_through_an_assigned_variable() {
   (let ((g kept)) (if g $0(g)))
   (set! kept (lambda () x)))
 (f 1) (f 2)",
-        expect!["`x` may be bound again between line 4, where the closure is made, and this call: a closure passes through `kept`, which may change, on line 3"],
+        expect![
+            "`x` may be bound again between line 4, where the closure is made, and this call: a closure passes through `kept`, which may change, on line 3"
+        ],
     );
 }
 
@@ -388,7 +392,7 @@ fn effects_in_both_the_operator_and_an_argument() {
         "(define (same v) v)
 (define (fetch) (display 1) same)
 $0((fetch) (display 2))",
-        expect!["the order in which the parts of the call run might change"],
+        expect!["the order of the effects in and around the call might change"],
     );
 }
 
@@ -432,26 +436,37 @@ fn everywhere_with_one_unsafe_call() {
 (define ($0f) k)
 (f)
 (let ((k 2)) (f))",
-        expect!["at the call on line 4, the procedure needs `k`, which the `k` on line 4 hides here"],
+        expect![
+            "at the call on line 4, the procedure needs `k`, which the `k` on line 4 hides here"
+        ],
     );
 }
 
 #[test]
 fn effects_whose_order_chez_scheme_chooses() {
-    check_refusal(r#";;; /a.sps
+    check_refusal(
+        r#";;; /a.sps
 (import (rnrs))
 (define (say x) (display x) x)
 (define (minus a b) (- a b))
-$0(minus (say 1) (say 2))"#, expect![]);
-    check_refusal(r#";;; /a.sps
+$0(minus (say 1) (say 2))"#,
+        expect!["the order of the effects in and around the call might change"],
+    );
+    check_refusal(
+        r#";;; /a.sps
 (import (rnrs))
 (define (say x) (display x) x)
-(list $0(say 1) (say 2))"#, expect![]);
+(list $0(say 1) (say 2))"#,
+        expect!["the order of the effects in and around the call might change"],
+    );
 }
 
 #[test]
 fn a_call_that_may_be_of_the_built_in_that_is_replaced() {
-    check_refusal(r#"(define (f l) $0(reverse l))
+    check_refusal(
+        r#"(define (f l) $0(reverse l))
 (define (reverse l) l)
-(f '())"#, expect![]);
+(f '())"#,
+        expect!["the procedure needs `reverse`, which line 2 defines anew"],
+    );
 }
