@@ -49,10 +49,6 @@ impl FileSystem for NoDisk {
         Err(Unreadable::Missing)
     }
 
-    fn canonical(&self, path: &Path) -> PathBuf {
-        path.to_owned()
-    }
-
     fn sources_in(&self, _: &Path) -> Vec<PathBuf> {
         Vec::new()
     }

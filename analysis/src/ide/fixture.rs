@@ -82,10 +82,6 @@ impl FileSystem for MemoryDisk {
         self.0.lock().unwrap().get(path).cloned().ok_or(Unreadable::Missing)
     }
 
-    fn canonical(&self, path: &Path) -> PathBuf {
-        path.to_owned()
-    }
-
     fn sources_in(&self, folder: &Path) -> Vec<PathBuf> {
         let files = self.0.lock().unwrap();
         files.keys().filter(|path| path.parent() == Some(folder)).cloned().collect()

@@ -57,6 +57,14 @@ impl Parsed {
     pub fn reread(&self, text: &str, limits: &Limits) -> Parsed {
         Parsed(Arc::new(Reading::of(self.file, text, self.hint, limits, Some(self))))
     }
+
+    /// Frees what only [`Parsed::reread`] needs, which is most of the memory.
+    pub fn without_tree(mut self) -> Parsed {
+        if let Some(reading) = Arc::get_mut(&mut self.0) {
+            reading.parse = None;
+        }
+        self
+    }
 }
 
 impl Deref for Parsed {

@@ -22,13 +22,8 @@ impl FileSystem for RealFiles {
         Ok(text)
     }
 
-    fn canonical(&self, path: &Path) -> PathBuf {
-        let resolved = path.ancestors().find_map(|ancestor| {
-            let (real, rest) =
-                (dunce::canonicalize(ancestor).ok()?, path.strip_prefix(ancestor).ok()?);
-            Some(if rest.as_os_str().is_empty() { real } else { real.join(rest) })
-        });
-        resolved.unwrap_or_else(|| path.to_owned())
+    fn link_target(&self, path: &Path) -> Option<PathBuf> {
+        path.is_symlink().then(|| dunce::canonicalize(path).ok()).flatten()
     }
 
     fn sources_in(&self, folder: &Path) -> Vec<PathBuf> {
@@ -40,7 +35,7 @@ impl FileSystem for RealFiles {
 /// Replaces a file's text, if it still is `old`. The file keeps its encoding and mode, a link to it
 /// stays a link, and a failure leaves it whole.
 pub(crate) fn replace_text(path: &Path, old: &str, new: &str) -> anyhow::Result<()> {
-    let path = RealFiles.canonical(path);
+    let path = dunce::canonicalize(path)?;
     let (text, encoding) = encoding::decode(read_bytes(&path, usize::MAX)?)?;
     if text != old {
         bail!("the file has changed since it was analysed");

@@ -67,8 +67,8 @@ impl FileSystem for WatchedFiles {
         RealFiles.read(path, most_bytes)
     }
 
-    fn canonical(&self, path: &Path) -> PathBuf {
-        RealFiles.canonical(path)
+    fn link_target(&self, path: &Path) -> Option<PathBuf> {
+        RealFiles.link_target(path)
     }
 
     fn sources_in(&self, folder: &Path) -> Vec<PathBuf> {

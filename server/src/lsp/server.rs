@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ropey::Rope;
 use rustc_hash::FxHashMap;
-use schemeflow_analysis::ide::{Cancellation, FileSystem, Settings, Workspace};
+use schemeflow_analysis::ide::{Cancellation, Settings, Workspace};
 use serde_json::Value;
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, jsonrpc};
@@ -262,7 +262,8 @@ impl State {
 
     fn add_folders(&mut self, uris: impl IntoIterator<Item = Url>) {
         let paths = uris.into_iter().map(|uri| path_of(&uri)).filter(|path| path.has_root());
-        let folders = paths.map(|path| (files::RealFiles.canonical(&path), path));
+        let snapshot = self.workspace.snapshot();
+        let folders = paths.map(|path| (snapshot.path(snapshot.file(&path)).to_path_buf(), path));
         Arc::make_mut(&mut self.spellings).folders.extend(folders);
     }
 }

@@ -1,14 +1,14 @@
 //! The way to the disk, and what has been read from it.
 
 use std::fmt;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Text, lock, mentions};
-use crate::limits::Limits;
+use crate::limits::{Limits, with_stack};
 use crate::syntax::FileId;
 
 /// All the IO that the analysis needs. Every path given to it is absolute.
@@ -16,8 +16,10 @@ pub trait FileSystem: Send + Sync {
     /// The decoded text of a regular file that has at most `most_bytes` bytes.
     fn read(&self, path: &Path, most_bytes: usize) -> Result<String, Unreadable>;
 
-    /// The one name of a file that links may give several. The file need not exist.
-    fn canonical(&self, path: &Path) -> PathBuf;
+    /// Where a path leads in the end, if its last part is a link. No other part is one.
+    fn link_target(&self, _path: &Path) -> Option<PathBuf> {
+        None
+    }
 
     /// The source files directly in a folder.
     fn sources_in(&self, folder: &Path) -> Vec<PathBuf>;
@@ -80,8 +82,8 @@ impl Disk {
 
     /// The disk after a change at or under some paths.
     pub fn without<'a>(&self, changed: impl IntoIterator<Item = &'a Path>) -> Disk {
-        let changed: FxHashSet<PathBuf> =
-            changed.into_iter().map(|it| self.canonical(it)).collect();
+        let changed: FxHashSet<Arc<Path>> =
+            changed.into_iter().flat_map(|it| self.names(it)).collect();
         let parents: FxHashSet<&Path> = changed.iter().filter_map(|path| path.parent()).collect();
         let is_changed = |path: &Path| path.ancestors().any(|it| changed.contains(it));
         let mut contents = lock(&self.contents).clone();
@@ -167,17 +169,18 @@ impl Disk {
         self.text(file).map(|text| part(&Content::of(&text)))
     }
 
+    /// The one name of a file that links may give several. Most paths asked about do not exist, and
+    /// share their folders, so each part is looked at only once.
     fn canonical(&self, path: &Path) -> PathBuf {
-        if !path.has_root() {
-            return path.to_owned();
-        }
-        let mut plain = PathBuf::new();
-        for component in self.file_system.canonical(path).components() {
-            match component {
-                Component::ParentDir => drop(plain.pop()),
-                _ => plain.push(component),
-            }
-        }
-        plain
+        let Some(parent) = path.parent().filter(|_| path.has_root()) else { return path.into() };
+        let parent = with_stack(|| self.path(self.file(parent)));
+        let Some(name) = path.file_name() else { return parent.parent().unwrap_or(&parent).into() };
+        let path = parent.join(name);
+        self.file_system.link_target(&path).unwrap_or(path)
+    }
+
+    /// What a path stood for so far, and what it stands for now.
+    fn names(&self, path: &Path) -> [Arc<Path>; 2] {
+        [self.path(self.file(path)), self.canonical(path).into()]
     }
 }

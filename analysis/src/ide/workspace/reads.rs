@@ -51,6 +51,7 @@ impl Snapshot {
             Some(old) => old.parsed.reread(text.as_str(), &limits),
             None => syntax::read_as(file, text.as_str(), notation, &limits),
         };
+        let parsed = if self.buffers.contains_key(&file) { parsed } else { parsed.without_tree() };
         let source = Arc::new(Source { text, parsed: Arc::new(parsed), notation });
         self.keep(&self.caches.sources, file, &source, source.text.as_str().len());
         source
