@@ -8,7 +8,8 @@
 (define (count-of fruit)
   (let ((found (assq fruit stock)))
     (if found (cdr found) 'unlisted)))
-(count-of (string->symbol (read-line)))
+(count-of 'fig)
+(count-of 'plum)
 
 ;; Calls through a parameter find their procedure.
 (define (scale amount factor) (* amount factor))

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::note::excerpt;
-use super::procedure::{Callee, Signature};
+use super::procedure::Callee;
+use super::signature::Signature;
 use super::symbols::{distance, kind_of};
 use super::{
     Analysis, Cancellation, Cancelled, Edit, NameKind, Snapshot, Span, Survey, cursor, describe,
@@ -157,7 +158,11 @@ impl Survey {
                     kind = NameKind::Procedure;
                 }
                 let values = || Some(flow.describe(WIDTH)).filter(|it| it != "unknown");
-                signatures.first().map(|it| it.line(WIDTH)).or_else(values)
+                signatures
+                    .into_iter()
+                    .next()
+                    .map(|it| it.without_unknown().line(WIDTH))
+                    .or_else(values)
             }
             // An import that is not used yet is not in the program.
             (_, None) => binding.binder.and_then(|binder| {
@@ -203,7 +208,7 @@ mod tests {
             expect![[r#"
                 y : 2
                 x : 3
-                f : (other: unknown) → 1
+                f : (other) → 1
                 g : (x: 3) → 6 : Twice."#]],
         );
     }
@@ -236,9 +241,9 @@ mod tests {
     #[test]
     fn a_macros_own_names_are_hidden() {
         check(
-            "(define-syntax m (syntax-rules () ((_ e) (let ((qqq 1)) e))))\n(m qq$0)",
+            "(define-syntax m (syntax-rules () ((_ e) (let ((zqz 1)) e))))\n(m zqz$0)",
             1,
-            expect!["quasiquote"],
+            expect![""],
         );
     }
 

@@ -5,9 +5,17 @@ use crate::syntax::{Datum, DatumKind, Span, Symbol};
 /// The data that hold the byte at an offset, outermost first.
 pub(super) fn path_to(data: &[Datum], offset: u32) -> Vec<&Datum> {
     let holds = |datum: &&Datum| datum.span.start <= offset && offset < datum.span.end;
-    let top = data.get(data.partition_point(|datum| datum.span.end <= offset)).filter(holds);
-    // Racket's `(a . < . b)` reorders a list, so only the top level is known to be sorted.
-    std::iter::successors(top, |&datum| children(datum).iter().find(holds)).collect()
+    // Racket's `(a . < . b)` reorders a list, so a short one is searched in full.
+    let find = |items: &'_ [Datum]| match items.len() {
+        0..=16 => items.iter().position(|item| holds(&item)),
+        _ => Some(items.partition_point(|item| item.span.end <= offset)),
+    };
+    let (mut path, mut items) = (Vec::new(), data);
+    while let Some(datum) = find(items).and_then(|index| items.get(index)).filter(holds) {
+        path.push(datum);
+        items = children(datum);
+    }
+    path
 }
 
 /// The path to what a cursor points at: an atom that it is in or just after, or the form whose

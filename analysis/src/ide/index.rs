@@ -41,7 +41,9 @@ impl Index {
         // A named `let` shares its span with its procedure, but its value is its expansion's.
         let expansions = BySpan::new(program.expansions.iter().copied());
         let written = (program.exprs.iter_enumerated())
-            .filter(|(_, expr)| expr.source.is_verbatim())
+            .filter(|(_, expr)| {
+                expr.source.is_verbatim() || matches!(expr.kind, ExprKind::Define { .. })
+            })
             .map(|(id, expr)| (expr.source.span, id))
             .filter(|&(span, _)| expansions.at(span).next().is_none());
         let variables = (program.variables.iter_enumerated())

@@ -3,7 +3,7 @@
 use super::index::whole;
 use super::procedure::Callee;
 use super::survey::Node;
-use super::{Kind, Span, Survey, cursor};
+use super::{Kind, Severity, Span, Survey, cursor};
 use crate::ir::{ExprKind, VariableId};
 
 /// One remark on one piece of a file.
@@ -28,6 +28,8 @@ pub enum Topic {
     Callees,
     /// A higher-order call that is safe to inline.
     Inline,
+    /// Text that is not a program, so that the facts near it are partial.
+    Error,
     /// The flow set of a top-level expression.
     Result,
 }
@@ -71,6 +73,10 @@ impl Survey {
                 Topic::Result,
                 flow.map(|it| format!("⇒ {}", it.describe(width.saturating_sub(2)))),
             );
+        }
+        for problem in home.expansion.problems().filter(|it| it.severity == Severity::Error) {
+            let text = format!("error: {}", problem.message);
+            add(problem.span, Topic::Error, (problem.span.file == home.file).then_some(text));
         }
         remarks.sort_by_key(|remark| (remark.span.start, remark.topic));
         remarks
@@ -133,10 +139,10 @@ mod tests {
         );
         let remarks = fixture.survey().remarks(60).into_iter().map(|remark| remark.text + "\n");
         expect![[r#"
-            ⇒ #<procedure on>
             on : (f: (λ (n) …)) → 6
             r : 6
             f calls λ (line 1)
+            safe to inline lambda on line 1 (closed)
             ⇒ 6
             λ : (n: 3) → 6
         "#]]

@@ -34,6 +34,7 @@ mod references;
 mod rename;
 mod selection;
 mod semantic_tokens;
+mod signature;
 mod signature_help;
 mod survey;
 mod symbols;

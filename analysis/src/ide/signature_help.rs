@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use super::calls::named_lambda;
 use super::definition::bindings_at;
-use super::procedure::{Callee, Passing, Signature};
+use super::procedure::Callee;
+use super::signature::{Passing, Signature};
 use super::{Analysis, Survey, cursor};
 use crate::ir::BindingKind;
 use crate::syntax::{Datum, DatumKind, Literal, Symbol};
@@ -56,7 +57,7 @@ impl Survey {
         let mut usages = Vec::new();
         for callee in callees.iter().take(MOST_CALLEES) {
             let comment = callee.origin.and_then(|origin| callee.analysis.comment_of(origin));
-            for signature in self.signatures(callee) {
+            for signature in self.signatures(callee).into_iter().map(Signature::without_unknown) {
                 usages.push(Usage {
                     comment: comment.clone(),
                     ..usage(&callee.label(), &signature, argument)
@@ -157,13 +158,10 @@ mod tests {
 
     #[test]
     fn works_while_the_call_is_unfinished() {
-        check(
-            "(define (add a b) (+ a b))\n(add (- 1) $0)",
-            expect!["add : (a: unknown, «b: unknown») → number"],
-        );
+        check("(define (add a b) (+ a b))\n(add (- 1) $0)", expect!["add : (a, «b») → number"]);
         check(
             "(define (add a b) (+ a b))\n(define (f)\n  (add (- 1) $0",
-            expect!["add : (a: unknown, «b: unknown») → number"],
+            expect!["add : (a, «b») → number"],
         );
         check(
             "(begin (car) (substring $0))",
@@ -176,11 +174,11 @@ mod tests {
         let definition = "#lang racket\n(define (f a #:key [k 1] . more) a)\n";
         check(
             &format!("{definition}(f #:key $0)"),
-            expect!["f : (a: unknown, «[#:key: 1 | unknown]», . more: (listof unknown)) → unknown"],
+            expect!["f : (a, «[#:key: 1 | unknown]», . more)"],
         );
         check(
             &format!("{definition}(f #:key 2 $0)"),
-            expect!["f : («a: unknown», [#:key: 1 | unknown], . more: (listof unknown)) → unknown"],
+            expect!["f : («a», [#:key: 1 | unknown], . more)"],
         );
         check(
             &format!("{definition}(f 1 2 $0)"),

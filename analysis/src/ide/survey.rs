@@ -163,14 +163,15 @@ impl Analysis {
         let mut defined = Vec::new();
         for expr in index.exprs.at(span) {
             match &self.code.program.exprs[expr].kind {
-                ExprKind::Define { formals, .. } => {
-                    defined.push(formals.as_single().map_or(Node::Expr(expr), Node::Variable));
-                }
+                ExprKind::Define { formals, .. } => defined.extend(formals.variables()),
                 _ => nodes.push(Node::Expr(expr)),
             }
         }
-        if !defined.is_empty() {
-            return defined;
+        if let Some(&first) = defined.first().filter(|_| index.variables.at(span).next().is_none())
+        {
+            let name = |variable: VariableId| self.code.program.variables[variable].name;
+            let is_single = defined.iter().all(|&variable| name(variable) == name(first));
+            return defined.into_iter().filter(|_| is_single).map(Node::Variable).collect();
         }
         if nodes.is_empty() {
             for binding in bindings_at(&self.names, span) {

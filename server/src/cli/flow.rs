@@ -119,6 +119,7 @@ fn look(topic: Topic) -> (&'static str, AnsiColor) {
     match topic {
         Topic::Callees => ("callees", AnsiColor::Magenta),
         Topic::Inline => ("inline", AnsiColor::Green),
+        Topic::Error => ("error", AnsiColor::Red),
         Topic::Result => ("result", AnsiColor::Cyan),
         _ => ("values", AnsiColor::Cyan),
     }

@@ -19,3 +19,5 @@ fn literals(client: &mut Client, uri: &str, needle: &str) -> Vec<String> {
 fn codes(diagnostics: &[Value]) -> Vec<&str> {
     diagnostics.iter().map(|diagnostic| diagnostic["code"].as_str().unwrap()).collect()
 }
+mod features;
+mod flow;

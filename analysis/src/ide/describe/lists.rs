@@ -42,6 +42,7 @@ impl<'a> Printer<'a> {
         vec![text.unwrap_or_else(|| "pair".to_owned())]
     }
 
+    /// Gives nothing where there is no more to say than `pair`.
     fn together(&mut self, pairs: &[Found<'a>], spine: &Spine<'a>) -> Option<String> {
         if let Some(items) = self.fixed_items(pairs).filter(|_| spine.is_proper()) {
             let items: Vec<String> = items.iter().map(|item| self.part(item)).collect();
@@ -49,6 +50,11 @@ impl<'a> Printer<'a> {
         }
         let (cars, cdrs) = (self.read(pairs, |_| 0..1)?, self.read(pairs, |_| 1..2)?);
         let items = self.read(&spine.pairs, |_| 0..1)?;
+        let is_unknown =
+            |flow: &Flow| !flow.0.is_empty() && flow.0.iter().all(|it| it.kind() == Kind::Unknown);
+        if is_unknown(&items) && is_unknown(&spine.ends) {
+            return None;
+        }
         let is_symbol = |found: &Found| found.kind() == Kind::Symbol;
         let is_tagged = cars.0.iter().all(is_symbol) && !items.0.iter().all(is_symbol);
         let is_list = spine.is_proper() || spine.has_null && spine.pairs.len() > pairs.len();

@@ -54,7 +54,7 @@ impl Survey {
     }
 
     /// The arguments and the result of each call of a procedure.
-    pub(super) fn procedure_by_call(&self, callee: &Callee) -> Vec<Note> {
+    pub(super) fn procedure_by_call(&self, callee: &Callee, label: &str) -> Vec<Note> {
         let (Body::Lambda(_), Some(form)) = (callee.body, callee.origin) else { return Vec::new() };
         let mut by_call = ByCall::default();
         for (analysis, first) in self.copies_of(form, callee.name) {
@@ -65,18 +65,23 @@ impl Survey {
                 }
             }
         }
+        let is_spelled = callee.name.is_none() && !label.starts_with('(');
+        let name = if is_spelled { label.to_owned() } else { callee.label() };
+        let short = |text: String, width| {
+            if text.chars().count() > width { "…".to_owned() } else { text }
+        };
         self.rows(by_call, |_, entered| {
             let lambda = |it: Entered<'_>| {
                 let id = it.analysis.facts.graph.activations[it.activation].lambda;
                 it.analysis.code.program.lambdas[id].clone()
             };
-            let mut call = format!("({}", callee.label());
+            let mut call = format!("({name}");
             let formals = lambda(entered[0].0).formals;
             for (index, variable) in formals.variables().enumerate() {
                 let nodes = entered.iter().filter_map(|&(it, ())| {
                     Some((it, Node::Variable(lambda(it).formals.variables().nth(index)?)))
                 });
-                let values = join(nodes)?.describe_operand(24);
+                let values = short(join(nodes)?.describe_operand(24), 26);
                 let keyword = formals.keywords.iter().find(|formal| formal.variable == variable);
                 call += &match keyword {
                     Some(formal) => format!(" #:{} {values}", formal.keyword),
@@ -85,7 +90,7 @@ impl Survey {
                 };
             }
             let result = join(entered.iter().map(|&(it, ())| (it, Node::Expr(lambda(it).body))))?;
-            let row = format!("{call}) → {}", brief(&result, 32));
+            let row = format!("{call}) → {}", short(brief(&result, 40), 40));
             Some((row.clone(), Note::item().code(row)))
         })
     }

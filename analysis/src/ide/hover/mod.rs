@@ -5,18 +5,21 @@
 //! a value is unknown, and whether precision was lost.
 
 mod by_call;
+mod callees;
 #[cfg(test)]
 mod tests;
 mod unknown;
 
+use super::calls::named_lambda;
 use super::definition::bindings_at;
 use super::describe::{self, literal};
 use super::note::{Note, counted, excerpt};
-use super::procedure::{Body, Callee, Signature};
+use super::procedure::{Body, Callee};
+use super::signature::Signature;
 use super::survey::{Flow, Node};
-use super::{Kind, Span, Survey, cursor};
+use super::{Span, Survey, cursor};
 use crate::flow::Precision;
-use crate::ir::{BindingKind, Builtin};
+use crate::ir::{BindingKind, Builtin, ExprKind};
 use crate::syntax::{Datum, DatumKind};
 
 /// The characters in a line of a hover's code.
@@ -62,7 +65,11 @@ impl Survey {
                 .has_node(form.span)
                 .then(|| Hover { span: name.span, ..self.hover_of_node(&path) });
         }
-        Some(self.hover_of_node(&path))
+        // A long string is prose, and would get a hover on every word.
+        let last = path[path.len() - 1];
+        let is_prose =
+            matches!(last.kind, DatumKind::Literal(_)) && last.span.range().len() > WIDTH;
+        (!is_prose).then(|| self.hover_of_node(&path))
     }
 
     /// `path` is not empty.
@@ -76,7 +83,7 @@ impl Survey {
         };
         let callees = Callee::all_in(&flow.0);
         let signatures = self.only_signatures(&flow, &callees);
-        let code = if !signatures.is_empty() {
+        let mut code = if !signatures.is_empty() {
             signatures.iter().map(|it| signature_lines(&label, it)).collect::<Vec<_>>().join("\n")
         } else if flow.0.is_empty() && cursor::symbol(datum).is_none() {
             format!("{label} : never returns")
@@ -85,24 +92,17 @@ impl Survey {
             format!("{label} : {}", flow.describe(room))
         };
         let call = self.call_of(path);
-        let is_operator = call.is_some_and(|call| call != span);
-        match &callees[..] {
-            [only]
-                if only.origin.is_some_and(|it| {
-                    it == span || it.contains(span) && self.is_name_of(span, only)
-                }) => {}
-            _ if call == Some(span) && callees.is_empty() => {}
-            _ => self.list(if is_operator { "Calls" } else { "Is" }, &callees, &flow, &mut notes),
+        // The signature of a built-in is the same everywhere, so this call's result follows it.
+        if let [.., form, _] = path
+            && call == Some(form.span)
+            && callees.iter().all(|callee| !matches!(callee.body, Body::Lambda(_)))
+            && !signatures.is_empty()
+        {
+            code.extend(self.result_line(form));
         }
-        if let Some(targets) = call.and_then(|call| self.targets(call)) {
-            if !is_operator {
-                let callees = Callee::all_in(&targets.operator.0);
-                self.list("Calls", &callees, &targets.operator, &mut notes);
-            }
-            self.list("Which calls", &targets.through, &Flow::default(), &mut notes);
-        }
+        notes.extend(self.callee_notes(span, call, &flow));
         match &callees[..] {
-            [only] if !signatures.is_empty() => notes.extend(self.procedure_by_call(only)),
+            [only] if !signatures.is_empty() => notes.extend(self.procedure_by_call(only, &label)),
             _ => notes.extend(self.values_by_call(span)),
         }
         notes.extend(self.why_unknown(&flow, &signatures));
@@ -138,12 +138,20 @@ impl Survey {
         let path = cursor::path_to_span(home.data(home.file), span)?;
         if let [.., form, _] = path[..]
             && cursor::children(form)[0].span == span
-            && let Some(flow) = self.flow_at(form.span).filter(|flow| !flow.0.is_empty())
         {
-            hover.code += &format!("\n{} : {}", self.label_of(form), flow.describe(WIDTH - 10));
-            hover.notes.extend(self.why_unknown(&flow, &[]));
+            hover.code.extend(self.result_line(form));
+            hover
+                .notes
+                .extend(self.flow_at(form.span).and_then(|flow| self.why_unknown(&flow, &[])));
         }
         Some(hover)
+    }
+
+    /// A further line with the values of a form, unless it is there for its effect.
+    fn result_line(&self, form: &Datum) -> Option<String> {
+        let values = self.flow_at(form.span)?.describe_part(WIDTH - 20);
+        let is_telling = !["void", describe::NOTHING].contains(&values.as_str());
+        is_telling.then(|| format!("\n{} : {values}", self.label_of(form)))
     }
 
     /// What stands before the colon: a name, or the start of a form.
@@ -165,61 +173,28 @@ impl Survey {
         }
     }
 
-    fn is_name_of(&self, span: Span, callee: &Callee) -> bool {
-        callee.name.is_some_and(|name| name == self.analysis().slice(span))
-    }
-
+    /// The comment of the definition that a name refers to, or that a form is.
     fn comment_notes(&self, span: Span) -> Vec<Note> {
         let home = self.analysis();
+        let is_definition = || home.names.bindings.iter().any(|it| it.definition == Some(span));
         let definition = bindings_at(&home.names, span).find_map(|binding| binding.definition);
-        let comment = home.comment_of(definition.unwrap_or(span)).filter(|_| {
-            definition.is_some()
-                || matches!(home.nodes_at(span)[..], [Node::Variable(_), ..])
-                    && home.identifier_at(span.start).is_none()
-        });
+        let comment = definition
+            .or_else(|| is_definition().then_some(span))
+            .and_then(|it| home.comment_of(it));
         comment.map(|comment| Note::default().text(comment)).into_iter().collect()
-    }
-
-    /// Links to procedures, after a verb. `flow` is the set that they are from.
-    fn list(&self, verb: &str, callees: &[Callee], flow: &Flow, notes: &mut Vec<Note>) {
-        let named = |note: Note, callee: &Callee| match callee.origin {
-            Some(origin) => {
-                note.link(callee.label(), origin).text(format!(" ({})", self.place(origin)))
-            }
-            None => note.code(callee.label()),
-        };
-        let is_alone = flow.0.iter().all(|found| found.kind() == Kind::Procedure);
-        let verb = match verb {
-            "Is" if callees.len() > 1 || !is_alone => "May be",
-            "Calls" if callees.len() > 1 || !is_alone => "May call",
-            verb => verb,
-        };
-        match callees {
-            [] => {}
-            [only] if matches!(only.body, Body::Builtin(..)) && is_alone => {
-                if matches!(verb, "Is") {
-                    notes.push(named(Note::default().text("Is the built-in "), only).text("."));
-                }
-            }
-            [only] => notes.push(named(Note::default().text(format!("{verb} ")), only).text(".")),
-            _ => {
-                notes.push(Note::default().text(format!("{verb}:")));
-                for callee in callees.iter().take(MOST_ITEMS) {
-                    let item = named(Note::item(), callee);
-                    notes.push(match self.signatures(callee).first() {
-                        Some(signature) => item.text(" ").code(signature.line(WIDTH - 20)),
-                        None => item,
-                    });
-                }
-                notes.extend(more(callees.len(), "other"));
-            }
-        }
     }
 
     fn precision_note(&self, span: Span) -> Option<Note> {
         let home = self.analysis();
+        let is_fixed = |expr| {
+            named_lambda(&home.code, expr).is_some()
+                || matches!(
+                    home.code.program.exprs[expr].kind,
+                    ExprKind::Builtin(_) | ExprKind::Constant(_)
+                )
+        };
         let is_merged = |&node: &Node| match node {
-            Node::Expr(expr) => home.facts.is_reduced_at(expr),
+            Node::Expr(expr) => !is_fixed(expr) && home.facts.is_reduced_at(expr),
             Node::Variable(variable) => (home.code.structure.variables[variable].owner)
                 .is_some_and(|owner| {
                     home.facts.is_reduced_at(home.code.program.lambdas[owner].body)

@@ -30,12 +30,11 @@ fn a_procedure_shows_its_signature_and_its_calls() {
     check(
         "(define $0f (case-lambda ((a) a) ((a . more) more))) (f 1) (f 1 2)",
         expect![[r#"
-        f : (a: 1) → 1
-        f : (a: 1, . more: (list 2)) → (list 2)
-        Is f (line 1).
-        Call by call:
-        - `(f 1) → 1`, line 1
-        - `(f 1 . (list 2)) → (list 2)`, line 1"#]],
+            f : (a: 1) → 1
+            f : (a: 1, . more: (list 2)) → (list 2)
+            Call by call:
+            - `(f 1) → 1`, line 1
+            - `(f 1 . (list 2)) → (list 2)`, line 1"#]],
     );
     check(
         "#lang racket\n(define ($0f a [b 2] #:key [c 'c]) a) (f 1)",
@@ -75,17 +74,19 @@ fn an_operator_links_to_its_callees() {
     check(
         &format!("{procedures}(on-two add)"),
         expect![[r#"
-        f : (a: 5, b: 3) → 8
-        Calls add (line 1)."#]],
+            f : (a: 5, b: 3) → 8
+            Calls add (line 1).
+            Safe to inline `add` (it captures nothing)."#]],
     );
     check(
         &format!("{procedures}(for-each on-two (list add - (lambda (a b) a)))"),
         expect![[r#"
-        f : #<procedure add> | (λ (a b) …) | #<procedure ->
-        May call:
-        - add (line 1) `(a: 5, b: 3) → 8`
-        - λ (line 3) `(a: 5, b: 3) → 5`
-        - `-` `(number, number ...) → number`"#]],
+            f : #<procedure add> | (λ (a b) …) | #<procedure ->
+            May call:
+            - add (line 1): `(a: 5, b: 3) → 8`
+            - λ (line 3): `(a: 5, b: 3) → 5`
+            - the built-in `-`: `(number, number ...) → number`
+            Cannot be inlined: 3 procedures may be called here."#]],
     );
 }
 
@@ -94,14 +95,15 @@ fn a_form_shows_its_result() {
     check(
         "(define (twice n) (* 2 n))\n$0(twice 4)",
         expect![[r#"
-        (twice 4) : 8
-        Calls twice (line 1)."#]],
+            (twice 4) : 8
+            Calls twice (line 1).
+            Safe to inline `twice` (it captures nothing)."#]],
     );
     check(
         "(define (twice n) (* 2 n))\n$0(map twice '(1 2))",
         expect![[r#"
-        (map twice '(1 2)) : (listof number)
-        Which calls twice (line 1)."#]],
+            (map twice '(1 2)) : (listof number)
+            `map` calls twice (line 1)."#]],
     );
     check("($0if (read) 1 #f)", expect!["(if …) : #f | 1"]);
     check("$0(error \"no\")", expect![[r#"(error "no") : never returns"#]]);
@@ -111,13 +113,16 @@ fn a_form_shows_its_result() {
 fn built_ins_show_what_they_take() {
     check(
         "($0substring \"abc\" 1 2)",
-        expect!["substring : (string, [number], [number]) → string"],
+        expect![[r#"
+            substring : (string, [number], [number]) → string
+            (substring "abc" 1 2) : string"#]],
     );
     check(
         "(define-record-type point (point x) point? (x point-x))\n($0point-x (point 1))",
         expect![[r#"
-            point-x : (point)
-            Calls point-x (line 1)."#]],
+            point-x : (point) → 1
+            (point-x (point 1)) : 1
+            Defined on line 1."#]],
     );
 }
 
@@ -151,20 +156,20 @@ fn unknown_has_a_reason() {
     check(
         "(define (f $0x) x)",
         expect![[r#"
-        x : unknown
-        `unknown`: nothing calls `f`, so its arguments may be anything."#]],
+            x : unknown
+            `unknown` because nothing calls `f`."#]],
     );
     check(
         "(import (scheme base) (not installed))\n(define $0x (list (fetch)))",
         expect![[r#"
-        x : (list unknown)
-        `unknown`: `fetch` may come from an import that was not found (line 2)."#]],
+            x : (list unknown)
+            `unknown` because `fetch` may come from an import that was not found (line 2)."#]],
     );
     check(
         "#lang racket\n(define-syntax (m s) (datum->syntax s (random)))\n(define $0x (m))",
         expect![[r#"
             x : unknown
-            `unknown`: the macro `m` hides it, since it is not expanded (line 3)."#]],
+            `unknown` because the macro `m` is not expanded (line 3)."#]],
     );
 }
 
@@ -188,7 +193,7 @@ fn a_library_shows_what_its_importers_pass() {
             Call by call:
             - `1` in `(f 1)`, b.rkt:3
             - `'two` in `(f 'two)`, b.rkt:4
-            `unknown`: code outside this module can reach `f`."#]],
+            `unknown` because code outside this module can reach `f`."#]],
     );
 }
 

@@ -1,8 +1,10 @@
 //! Where knowledge of a value was lost.
 
+use crate::flow::primitives::Primitive;
 use crate::flow::{Cause, Value};
 use crate::ide::note::{Note, excerpt};
-use crate::ide::procedure::{Callee, Signature, Values};
+use crate::ide::procedure::Callee;
+use crate::ide::signature::{Signature, Values};
 use crate::ide::survey::{Flow, Found};
 use crate::ide::{Analysis, FileId, Span, Survey, describe};
 use crate::ir::{ExprId, ExprKind, Opacity};
@@ -26,7 +28,8 @@ impl Survey {
             if let Value::Unknown(cause) = found.value {
                 let cause = found.analysis.facts.store.cause(cause);
                 return Some(
-                    self.reason(Note::sentence("`unknown`: "), found.analysis, cause).text("."),
+                    self.reason(Note::sentence("`unknown` because "), found.analysis, cause)
+                        .text("."),
                 );
             }
             pending.extend((0..describe::width(found)).flat_map(|field| found.field(field).0));
@@ -56,12 +59,12 @@ impl Survey {
             }
             Cause::Uncalled(lambda) => {
                 let name = self.name_of(&Callee::of_lambda(analysis, lambda));
-                note.text("nothing calls ").code(name).text(", so its arguments may be anything")
+                note.text("nothing calls ").code(name)
             }
             Cause::Undefined(variable) => {
                 note.text("the definition of ").code(name(variable)).text(" never returns")
             }
-            Cause::Part => note.text("it is part of data that is known only by its kind"),
+            Cause::Part => note.text("some data is known only by its kind"),
             Cause::Budget => note
                 .text(analysis.halt_reason().as_deref().unwrap_or("the analysis ran out of steps")),
         }
@@ -70,7 +73,7 @@ impl Survey {
     fn opaque(&self, note: Note, analysis: &Analysis, expr: ExprId) -> Note {
         let ExprKind::Opaque(opaque) = &analysis.code.program.exprs[expr].kind else { return note };
         let (lead, rest) = match opaque.opacity {
-            Opacity::Macro => ("the macro ", " hides it, since it is not expanded"),
+            Opacity::Macro => ("the macro ", " is not expanded"),
             Opacity::Unresolved => ("", " may come from an import that was not found"),
             Opacity::Unbound => ("", " is not defined"),
             Opacity::Unmodelled => ("the value of ", " is not modelled"),
@@ -92,12 +95,19 @@ impl Survey {
         let operator = &exprs[call.operator];
         let note = match &operator.kind {
             ExprKind::Builtin(builtin) if !builtin.name.starts_with('%') => {
-                note.code(builtin.name.as_str()).text(", whose work is not followed")
+                let is_modelled = Primitive::of(*builtin).is_some();
+                note.code(builtin.name.as_str()).text(if is_modelled {
+                    ", which may reach unknown code"
+                } else {
+                    ", which is not modelled"
+                })
             }
             _ if operator.source.is_verbatim() => note
                 .code(excerpt(analysis.slice(operator.source.span), 30))
                 .text(", which may be unknown code"),
-            _ => note.code(excerpt(analysis.slice(span), 30)).text(", whose work is not followed"),
+            _ => {
+                note.code(excerpt(analysis.slice(span), 30)).text(", which may reach unknown code")
+            }
         };
         self.at(note, Some(span))
     }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::ide::definition::occurrences_at;
 use crate::ide::workspace::Expansion;
 use crate::ide::{Cancellation, Cancelled, Edit, FileId, Severity, Snapshot, Span};
 use crate::ir::Names;
@@ -47,7 +48,11 @@ pub(super) fn check(
                     format!("the `{name}` that is bound on {}", before.place(binder))
                 },
             );
+            let is_binder =
+                occurrences_at(&old.module.names, identifier).iter().any(|it| it.is_binder);
             return Ok(Some(match is_renamed {
+                true if is_binder => format!("it would clash with {other}"),
+                false if is_binder => format!("`{name}` is already bound on {place}"),
                 true => format!("on {place} it would be captured by {other}"),
                 false => format!("it would capture the `{name}` on {place}"),
             }));

@@ -99,11 +99,17 @@ impl Snapshot {
         let Some(&Binding { name, .. }) = bindings.first().copied() else {
             return Err(format!("Cannot rename `{spelling}`: no binding of it is known here."));
         };
-        let is_alias = self.name_in(identifier, name).is_none();
+        let is_own_name = self.name_in(identifier, name).is_some();
+        let is_alias = !is_own_name && self.is_in_an_import(identifier.file, &spelling);
         for binding in bindings.iter().filter(|_| !is_alias) {
             if let Some(reason) = self.obstacle(analysis, binding) {
-                return Err(format!("Cannot rename `{name}`: {reason}."));
+                return Err(format!("Cannot rename `{spelling}`: {reason}."));
             }
+        }
+        if !is_own_name && !is_alias {
+            return Err(format!(
+                "Cannot rename `{spelling}`: it is exported as another name for `{name}`."
+            ));
         }
         let identities = bindings.into_iter().map(Identity::of).collect();
         Ok(Subject {
@@ -139,18 +145,25 @@ impl Snapshot {
         let spelling = self.symbol_at(identifier)?;
         let prefix = spelling.strip_suffix(name.as_str())?;
         let start = identifier.start + prefix.len() as u32;
-        (prefix.is_empty() || self.declares_prefix(identifier.file, prefix))
+        (prefix.is_empty() || self.is_in_an_import(identifier.file, prefix))
             .then_some(Span { start, ..identifier })
     }
 
-    /// Whether a file holds `(prefix-in p: …)`, `(prefix … p:)`, `#:prefix p:` or their like.
-    fn declares_prefix(&self, file: FileId, prefix: &str) -> bool {
-        let mut is_declared = false;
+    /// Whether a name is written in one of a file's imports, as a prefix or an alias is.
+    fn is_in_an_import(&self, file: FileId, name: &str) -> bool {
+        const IMPORTS: [&str; 5] =
+            ["import", "require", "local-require", "use-modules", "define-module"];
+        let (mut import, mut is_found) = (None::<Span>, false);
         cursor::walk(&self.source(file).parsed.data, |datum| {
-            is_declared |= cursor::symbol(datum).is_some_and(|name| name == prefix);
-            !is_declared
+            let head = cursor::head(datum).unwrap_or_default();
+            if IMPORTS.contains(&head.as_str()) {
+                import = Some(datum.span);
+            }
+            let is_in_import = import.is_some_and(|import| import.contains(datum.span));
+            is_found |= is_in_import && cursor::symbol(datum).is_some_and(|it| it == name);
+            !is_found
         });
-        is_declared
+        is_found
     }
 
     fn symbol_at(&self, span: Span) -> Option<Symbol> {
@@ -169,10 +182,12 @@ impl Snapshot {
 }
 
 fn check_name(name: &str) -> Result<(), String> {
+    // A bar that is not closed would quote the text up to the next one in the file.
+    let is_closed = name.matches('|').count().is_multiple_of(2) && !name.ends_with('\\');
     let parsed = syntax::read(FileId::LIBRARY, name, &Limits::default());
     match parsed.data[..] {
         [Datum { kind: DatumKind::Symbol(_), span }]
-            if parsed.problems.is_empty() && span.range() == (0..name.len()) =>
+            if is_closed && parsed.problems.is_empty() && span.range() == (0..name.len()) =>
         {
             Ok(())
         }

@@ -65,7 +65,7 @@ fn refuses_a_second_binding_of_a_name() {
     check(
         "(define $0x 1)\n(define y 2)",
         "y",
-        expect!["Cannot rename `x` to `y`: it would capture the `y` on line 2 of main.scm."],
+        expect!["Cannot rename `x` to `y`: `y` is already bound on line 2 of main.scm."],
     );
     check(
         "(define (f $0x y) 1)",
@@ -117,16 +117,19 @@ fn refuses_what_is_no_identifier() {
 #[test]
 fn refuses_names_that_are_not_the_programs_to_change() {
     check("($0car '(1))", "head", expect!["Cannot rename `car`: it is built in."]);
+    check("($0λ (x) x)", "fn", expect!["Cannot rename `λ`: it is built in."]);
     check("'$0a", "b", expect!["Cannot rename `a`: no binding of it is known here."]);
     check(
         "#lang racket\n(struct job (name))\n($0job-name (job 1))",
         "title",
-        expect!["Cannot rename `job-name`: no binding of it is known here."],
+        expect!["Cannot rename `job-name`: the name is made from `name` on line 2 of main.scm."],
     );
     check(
         "#lang racket\n(struct $0job (name))\n(job-name (job 1))",
         "task",
-        expect!["Cannot rename `job`: no binding of it is known here."],
+        expect![
+            "Cannot rename `job` to `task`: `job-name` on line 3 of main.scm would lose its binding."
+        ],
     );
     check(
         "(use-modules (ice-9 optargs))\n(define* (f #:key $0size) size)",
