@@ -237,11 +237,14 @@ impl Expander<'_> {
         form: &Syntax,
         scope: ScopeId,
     ) -> Checked<ExprId> {
-        if !self.dialect.is_plain() {
+        // Guile's `export` and `use-modules` may stand anywhere.
+        let is_module_form = self.dialect.family == Family::Guile && !name.starts_with("def");
+        if !self.dialect.is_plain() && !is_module_form {
             let message = format!("`{name}` cannot stand where an expression is expected");
             return Err(Malformed::at(form, message));
         }
         // Older systems let it define a global variable, or assign one that exists.
+        self.admit_unknown_names(scope);
         let writer = self.writer(form);
         let (target, value) = match (name, form.operands()?) {
             ("define", [target, value]) if target.identifier().is_some() => (target, value.clone()),
@@ -256,9 +259,6 @@ impl Expander<'_> {
             _ => return Err(Malformed::Unsupported),
         };
         let identifier = target.identifier().ok_or(Malformed::Unsupported)?;
-        if let Some(top) = self.environment.outward(scope).last() {
-            self.environment.cast_doubt(top, Opacity::Macro);
-        }
         if !matches!(self.classify(self.resolve(identifier, scope)), Head::Value) {
             let value = self.expression(&value, scope);
             return Ok(self.unknown(Opacity::Macro, Some(name.into()), [value], form.derived()));

@@ -55,6 +55,12 @@ impl Dialect {
         let names = NameSet::of_table(table(Family::Racket, name)?);
         Some(match name {
             "r5rs" | "sicp" => (Dialect::declared(Family::Scheme), names),
+            // Each level refuses some of Racket, but that is for DrRacket to teach.
+            _ if name.starts_with("htdp/") || name.starts_with("lang/htdp-") => {
+                let mut all = NameSet::of_table(default_table(Family::Racket));
+                all.extend(names);
+                (Dialect::of_library(Family::Racket), all)
+            }
             // These older languages allow much that Racket does not.
             "mzscheme" | "eopl" => (
                 Dialect { certainty: Certainty::Plain, ..Dialect::of_library(Family::Racket) },
@@ -93,8 +99,13 @@ pub(super) fn detect<'s>(
         Some("r6rs") => Some(Family::R6rs),
         Some("r7rs") => Some(Family::Scheme),
         Some(name) => {
-            let (dialect, names) =
+            let (dialect, mut names) =
                 Dialect::of_language(name).unwrap_or_else(Dialect::of_unknown_language);
+            if parsed.has_teachpacks() {
+                let images = table(Family::Racket, "2htdp/image");
+                names.extend(images.map(NameSet::of_table).unwrap_or_default());
+                names.is_open = true;
+            }
             return (dialect, Prelude::Names(names));
         }
         None => path.and_then(family_of_ending).or(options.family),

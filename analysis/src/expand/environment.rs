@@ -246,6 +246,11 @@ impl Environment {
         self.scopes[scope].extent
     }
 
+    /// The outermost scope around this one.
+    pub fn top_level(&self, scope: ScopeId) -> ScopeId {
+        self.outward(scope).last().unwrap_or(scope)
+    }
+
     /// A scope, then those around it.
     pub fn outward(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> + '_ {
         std::iter::successors(Some(scope), |&inner| self.scopes[inner].parent)

@@ -139,8 +139,13 @@ impl Expander<'_> {
             }
             names.occurrences.extend(tentative.iter().filter(|guess| open.contains(&guess.span)));
         }
-        names.occurrences.sort_by_key(|it| (it.span, it.binding, it.is_binder, it.is_assignment));
-        names.occurrences.dedup();
+        names.occurrences.sort_by_key(|it| (it.span, it.binding));
+        names.occurrences.dedup_by(|later, kept| {
+            let is_same = (later.span, later.binding) == (kept.span, kept.binding);
+            kept.is_binder |= is_same && later.is_binder;
+            kept.is_assignment |= is_same && later.is_assignment;
+            is_same
+        });
         names.macro_uses.sort_by_key(|it| it.span);
         names.macro_uses.dedup();
         names

@@ -107,7 +107,7 @@ impl Expander<'_> {
         parts: Vec<ExprId>,
     ) -> ExprId {
         if !matches!(self.guessing, Guessing::NamesOnly(_)) {
-            let top = self.environment.outward(scope).last().unwrap_or(scope);
+            let top = self.environment.top_level(scope);
             self.shared_macros.push(Arc::new(Macro::opaque(template, self.place(top))));
         }
         self.unknown(Opacity::Unmodelled, Some("syntax".into()), parts, template.derived())

@@ -44,6 +44,17 @@ const REFLECTIVE: &[&str] = &[
     "top-level-value",
 ];
 
+/// The procedures by which a Guile module gains names that its text does not show.
+const EXTENDING: &[&str] = &[
+    "dynamic-call",
+    "load-extension",
+    "module-add!",
+    "module-autoload!",
+    "module-define!",
+    "module-use!",
+    "module-use-interfaces!",
+];
+
 impl Redefinitions {
     /// What a name that ends up with `meaning` means in the top-level form at `position`.
     pub fn current(&self, mut meaning: Meaning, file: FileId, position: u32) -> Meaning {
@@ -109,6 +120,9 @@ impl Expander<'_> {
         let may_assign = match self.dialect.family {
             _ if matches!(self.guessing, Guessing::NamesOnly(_)) => return,
             Family::Racket if name == "define-namespace-anchor" => false,
+            _ if EXTENDING.contains(&name) || name.starts_with("%init-") => {
+                return self.admit_unknown_names(scope);
+            }
             _ if self.dialect.is_sealed => return,
             Family::Guile if name == "current-module" => true,
             _ if REFLECTIVE.contains(&name) => true,
@@ -119,11 +133,15 @@ impl Expander<'_> {
 
     /// Notes that code which is not known can reach the top level around a scope.
     pub fn reflect(&mut self, scope: ScopeId, may_assign: bool) {
-        let top = self.environment.outward(scope).last().unwrap_or(scope);
-        self.redefinitions.reflected.push((top, may_assign));
+        self.redefinitions.reflected.push((self.environment.top_level(scope), may_assign));
         if may_assign {
-            self.environment.cast_doubt(top, Opacity::Unresolved);
+            self.admit_unknown_names(scope);
         }
+    }
+
+    /// Notes that the top level around a scope may get definitions at run time.
+    pub fn admit_unknown_names(&mut self, scope: ScopeId) {
+        self.environment.cast_doubt(self.environment.top_level(scope), Opacity::Unresolved);
     }
 
     /// Gives each variable that replaces a built-in that built-in as its first value.

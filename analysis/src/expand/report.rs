@@ -164,11 +164,14 @@ impl Expander<'_> {
         };
         let own = names.bindings.iter().filter(is_visible).map(|binding| binding.name);
         if !unbound.is_certain {
-            return own.filter(|name| is_likely_slip(written, name)).min();
+            let top = self.environment.top_level(unbound.scope);
+            let swaps = swapped(written).filter(|&it| self.environment.imported(top, it).is_some());
+            return own.chain(swaps).filter(|name| is_likely_slip(written, name)).min();
         }
         let imported = self.environment.imports(unbound.scope).flat_map(|set| set.names());
         let imported: Vec<Symbol> = imported.collect();
-        *budget = budget.saturating_sub(imported.len());
+        // Listing a standard library's name costs far more than comparing one.
+        *budget = budget.saturating_sub(8 * imported.len());
         let most = (written.len() / 3).min(3);
         let own = own.map(|name| (name, false));
         own.chain(imported.into_iter().map(|name| (name, true)))
@@ -178,6 +181,15 @@ impl Expander<'_> {
             .min()
             .map(|(.., name)| name)
     }
+}
+
+/// The names that differ from this one by a swap of two neighbouring letters.
+fn swapped(name: &str) -> impl Iterator<Item = Symbol> {
+    (1..name.len().min(40)).filter_map(move |at| {
+        let mut letters = name.as_bytes().to_vec();
+        letters.swap(at - 1, at);
+        String::from_utf8(letters).ok().map(|name| Symbol::from(&name))
+    })
 }
 
 /// Whether `written` is `meant` with one letter dropped, doubled or swapped with its neighbour.

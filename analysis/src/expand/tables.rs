@@ -47,6 +47,8 @@ pub(crate) fn table(family: Family, library: &str) -> Option<Table> {
         groups.into_iter().find_map(within)
     };
     find(library).or_else(|| match library.strip_prefix("srfi") {
+        // Guile's `(srfi srfi-171 meta)` is a library of its own, unlike `(srfi :1 lists)`.
+        Some(rest) if rest.starts_with(" srfi-") && rest[1..].contains(' ') => None,
         Some(rest) => {
             let number = rest.split([' ', '-', ':']).find(|word| !matches!(*word, "" | "srfi"))?;
             find(&format!("srfi {number}"))
@@ -197,6 +199,11 @@ mod tests {
     fn racket_keeps_its_libraries_to_itself() {
         assert!(table(Family::Racket, "json").is_some());
         assert!(table(Family::Guile, "json").is_none());
+    }
+
+    #[test]
+    fn a_part_of_a_srfi_is_not_the_srfi() {
+        assert!(table(Family::Guile, "srfi srfi-171 meta").is_none());
     }
 
     #[test]

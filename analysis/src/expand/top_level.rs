@@ -74,9 +74,6 @@ impl Expander<'_> {
         for export in std::mem::take(&mut body.exports) {
             export(self, &body, &mut exports);
         }
-        // In these dialects, a macro can export.
-        exports.is_open |=
-            body.has_opaque_forms && matches!(self.dialect.family, Family::Guile | Family::Racket);
         for (_, meaning) in exports.named() {
             if let Meaning::Defined(home, definition) = meaning
                 && home == self.file
@@ -91,6 +88,13 @@ impl Expander<'_> {
             let form = this.form(expr, source);
             this.program.forms.push(form);
         });
+
+        // In these dialects a macro can export, and in Guile so can code at run time.
+        exports.is_open |= match self.dialect.family {
+            Family::Racket => body.has_opaque_forms,
+            Family::Guile => self.environment.doubt(body.scope).is_some(),
+            Family::Scheme | Family::R6rs => false,
+        };
 
         let index = self.units.len();
         self.units.push(Unit { name: body.name.clone(), scope: body.scope, exports });

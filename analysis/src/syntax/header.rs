@@ -34,6 +34,8 @@ pub(super) struct Header {
     pub folds_case: bool,
     /// The teaching languages read `0.5` as an exact number.
     pub has_exact_decimals: bool,
+    /// DrRacket's header lists libraries that the program uses without a `require`.
+    pub has_teachpacks: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -124,6 +126,7 @@ impl Header {
             body,
             folds_case: name == "r5rs",
             has_exact_decimals: name.starts_with("htdp/"),
+            has_teachpacks: line.contains("(teachpacks (("),
         }
     }
 }

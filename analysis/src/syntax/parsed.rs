@@ -76,6 +76,11 @@ impl Deref for Parsed {
 }
 
 impl Reading {
+    /// Whether DrRacket's header lists libraries that the program uses without a `require`.
+    pub fn has_teachpacks(&self) -> bool {
+        self.parse.as_ref().is_some_and(|parse| parse.header.has_teachpacks)
+    }
+
     fn of(
         file: FileId,
         text: &str,

@@ -81,7 +81,7 @@ fn use_module(expander: &mut Expander, specification: &Syntax, body: &Body) {
         NameSet::unknown()
     });
     // Wherever the form stands, it imports into the whole module.
-    let top = expander.environment.outward(body.scope).last().unwrap_or(body.scope);
+    let top = expander.environment.top_level(body.scope);
     expander.environment.import(top, names);
 }
 

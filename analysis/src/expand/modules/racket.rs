@@ -230,6 +230,8 @@ fn imported(expander: &mut Expander, specification: &Syntax, body: &Body) -> Che
     }
     match specification.clause() {
         Some(("only-in" | "only", [_, chosen @ ..])) => expander.only(&names, &aliases(chosen)),
+        // What is imported for templates can be provided to an importer's macros.
+        Some(("for-template", _)) => Ok(NameSet::unknown()),
         Some(("except-in" | "all-except", [_, hidden @ ..])) => expander.except(names, hidden),
         Some(("rename-in", [_, pairs @ ..])) => expander.rename(names, &aliases(pairs)),
         Some(("rename", [_, alias, name])) => expander.only(&names, &[(name, alias)]),

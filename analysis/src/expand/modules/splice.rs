@@ -24,8 +24,7 @@ pub(in crate::expand) const FORMS: &[Form] = &[
 ];
 
 /// The procedures that load a file into the top level.
-pub(super) const LOADERS: &[&str] =
-    &["load", "load-relative", "load-from-path", "primitive-load-path"];
+pub(super) const LOADERS: &[&str] = &["load", "load-relative", "load-from-path"];
 
 /// The features that `cond-expand` takes to hold, besides the SRFIs that have tables.
 const FEATURES: &[&str] =

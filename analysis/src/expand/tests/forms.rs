@@ -154,3 +154,32 @@ fn unbound_names_are_reported_only_where_they_are_certain() {
     check_problems("#lang racket\n(define-signature a^ ()) zzz", &[]);
     check_problems("#lang not-installed\n(let x) zzz", &[]);
 }
+
+#[test]
+fn a_swap_of_letters_in_a_builtin_is_reported_in_a_plain_file() {
+    check_problems("(lenght '())", &["lenght: `lenght` is not defined: did you mean `length`?"]);
+}
+
+#[test]
+fn a_missing_import_is_named() {
+    check_problems(
+        "(import (scheme base)) (write 1)",
+        &["write: `write` is not imported: it is in `(scheme write)`"],
+    );
+}
+
+#[test]
+fn optional_and_keyword_parameters() {
+    check_output(
+        "#lang racket\n(define (f a [b (- a)] #:k [k (list b)] . r) (list a b k r)) (write (f 1)) (write (f 1 #:k 0 2 3))",
+        "(1 -1 (-1) ())(1 2 0 (3))",
+    );
+    check_value(
+        "(define* (f #:optional a #:key (k 1 #:key)) (list a k)) (list (f) (f 2 #:key 3))",
+        "((#f 1) (2 3))",
+    );
+    check_problems(
+        "#lang racket\n(if 1 2)",
+        &["(if 1 2): in Racket, `if` needs both branches: `when` takes just one"],
+    );
+}

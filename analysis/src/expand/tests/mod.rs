@@ -2,6 +2,8 @@
 
 mod forms;
 mod macros;
+mod modules;
+mod names;
 
 use super::standalone;
 use crate::oracle::{self, Outcome, Settings};

@@ -152,7 +152,10 @@ impl<'e, 'a> Grammar<'e, 'a> {
                     Some(before) => {
                         let (items, tail) = parts.split_at(before + 1);
                         let tail = Syntax::list_of(tail.to_vec(), None, syntax.source());
-                        Ok(Pattern::List(self.items(items, Self::pattern)?, Box::new(self.pattern(&tail)?)))
+                        Ok(Pattern::List(
+                            self.items(items, Self::pattern)?,
+                            Box::new(self.pattern(&tail)?),
+                        ))
                     }
                     None => self.data(syntax, Self::pattern),
                 },
