@@ -34,3 +34,29 @@ impl Value {
         Value { kind: value.kind.name(), literal: value.literal, name: value.name, origin }
     }
 }
+
+/// One item of the answer to `schemeflow/explain`.
+#[derive(Serialize)]
+pub(crate) struct Explanation {
+    value: Value,
+    description: String,
+    steps: Vec<Step>,
+}
+
+#[derive(Serialize)]
+struct Step {
+    location: Location,
+    text: String,
+}
+
+impl Explanation {
+    pub fn new(explanation: ide::Explanation, places: &Places) -> Explanation {
+        let step =
+            |step: ide::Step| Some(Step { location: places.location(step.span)?, text: step.text });
+        Explanation {
+            value: Value::new(explanation.value, places),
+            description: explanation.description,
+            steps: explanation.steps.into_iter().filter_map(step).collect(),
+        }
+    }
+}

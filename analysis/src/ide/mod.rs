@@ -18,6 +18,7 @@ mod definition;
 mod describe;
 mod diagnostics;
 mod edit;
+mod explain;
 #[cfg(test)]
 pub(crate) mod fixture;
 mod folding;
@@ -53,6 +54,7 @@ pub use compare::Measures;
 pub use completion::{Completion, Completions};
 pub use diagnostics::{Diagnostic, Fix, Related};
 pub use edit::Edit;
+pub use explain::{Explanation, Step};
 pub use folding::Fold;
 pub use highlights::Highlight;
 pub use hover::Hover;

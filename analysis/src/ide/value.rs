@@ -32,8 +32,14 @@ impl Survey {
 
     /// The forms that made the values at an offset.
     pub fn origins(&self, offset: u32) -> Vec<Span> {
-        let flow = self.path_to_node(offset).last().and_then(|datum| self.flow_at(datum.span));
-        let mut origins = flow.unwrap_or_default().0.into_iter().flat_map(Found::origins).collect();
+        let Some(datum) = self.path_to_node(offset).pop() else { return Vec::new() };
+        let mut origins = Vec::new();
+        for found in self.flow_at(datum.span).unwrap_or_default().0 {
+            match found.value.as_object().is_some() || found.kind() == Kind::Procedure {
+                true => origins.extend(found.origins()),
+                false => origins.extend(self.source_of(found, datum.span)),
+            }
+        }
         self.sort_spans(&mut origins);
         origins
     }

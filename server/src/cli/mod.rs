@@ -2,6 +2,7 @@
 
 mod check;
 mod compare;
+mod explain;
 mod flow;
 mod graph;
 mod inline;
@@ -31,6 +32,8 @@ enum Command {
     Flow(flow::Arguments),
     /// Report code that fails if it is reached, in files and folders
     Check(check::Arguments),
+    /// Show how each value gets to a place
+    Explain(explain::Arguments),
     /// Print the call graph, as DOT or Mermaid
     Graph(graph::Arguments),
     /// List the calls that are safe to inline, or inline one
@@ -88,6 +91,7 @@ fn dispatch(command: Command, options: &Options, out: &mut dyn Write) -> anyhow:
         Command::Compare(arguments) => compare::run(arguments, options, session, out),
         Command::Flow(arguments) => flow::run(arguments, session, out),
         Command::Graph(arguments) => graph::run(arguments, session, out),
+        Command::Explain(arguments) => explain::run(arguments, session, out),
         Command::Check(arguments) => check::run(arguments, session, out),
         Command::Inline(arguments) => inline::run(arguments, session, out),
         Command::Lsp { stdio: _ } => Ok(match crate::lsp::serve(options.settings()?)? {

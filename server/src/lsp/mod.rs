@@ -12,6 +12,7 @@ mod configuration;
 mod context;
 mod diagnostics;
 mod document;
+mod explain;
 mod flow;
 mod hover;
 mod indexing;

@@ -10,6 +10,9 @@ use crate::places::path_of;
 
 pub(super) fn service(settings: Settings) -> (LspService<Server>, ClientSocket) {
     LspService::build(|client| Server::new(client, settings))
+        .custom_method("schemeflow/explain", |server: &Server, params| {
+            server.answer(params, explain::explain)
+        })
         .custom_method("schemeflow/flow", |server: &Server, params| {
             server.answer(params, flow::flow)
         })

@@ -1,10 +1,17 @@
 //! What is wrong with a file, gathered from every stage of the analysis.
 
+mod dead_code;
+mod doubts;
+mod failures;
 mod silence;
+#[cfg(test)]
+mod tests;
+mod wording;
 
 use rustc_hash::FxHashSet;
 
 use super::{Analysis, Cancellation, Cancelled, Edit, Snapshot};
+use crate::flow::Failures;
 use crate::syntax::{FileId, Problem, Severity, Span};
 
 /// One finding about a piece of text.
@@ -83,6 +90,13 @@ impl Analysis {
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut found: Vec<Diagnostic> =
             self.expansion.problems().map(|it| self.with_fix(it)).collect();
+        let mut failures = Failures::new(&self.facts);
+        found.extend(failures::warnings(self, &mut failures));
+        found.extend(dead_code::unreachable(self, &mut failures));
+        found.extend(dead_code::unused(self));
+        if self.settings.may_fail {
+            found.extend(doubts::hints(self));
+        }
 
         found.retain(|diagnostic| diagnostic.span.file == self.file);
         self.drop_silenced(&mut found);

@@ -37,7 +37,8 @@ impl Survey {
         None
     }
 
-    fn reason(&self, note: Note, analysis: &Analysis, cause: Cause) -> Note {
+    /// Adds to a note how knowledge was lost.
+    pub(in crate::ide) fn reason(&self, note: Note, analysis: &Analysis, cause: Cause) -> Note {
         let program = &analysis.code.program;
         let name = |variable| program.variables[variable as crate::ir::VariableId].name.as_str();
         match cause {

@@ -1,0 +1,202 @@
+use expect_test::{Expect, expect};
+
+use crate::ide::fixture::Fixture;
+use crate::ide::note::excerpt;
+use crate::ide::{Diagnostic, Severity};
+
+fn show(fixture: &Fixture, diagnostics: impl IntoIterator<Item = Diagnostic>) -> String {
+    let text = |span| excerpt(&fixture.slice(span), 30);
+    let mut shown = String::new();
+    for it in diagnostics {
+        shown += &format!("{} [{}] {}\n", text(it.span), it.code, it.message);
+        for related in it.related {
+            shown += &format!("  {}: {}\n", text(related.span), related.message);
+        }
+    }
+    shown
+}
+
+fn found(text: &str, is_hint: bool) -> String {
+    let fixture = Fixture::new(text);
+    let all = fixture.analysis().diagnostics();
+    show(&fixture, all.into_iter().filter(|it| (it.severity == Severity::Hint) == is_hint))
+}
+
+fn check(text: &str, expected: Expect) {
+    expected.assert_eq(&found(text, false));
+}
+
+fn check_hints(text: &str, expected: Expect) {
+    expected.assert_eq(&found(text, true));
+}
+
+#[track_caller]
+fn check_quiet(text: &str) {
+    assert_eq!(found(text, false), "");
+}
+
+#[test]
+fn calling_what_is_no_procedure() {
+    check(
+        "(define (app f x) (f x)) (app 5 2) ((vector) 1)",
+        expect![[r#"
+        (f x) [not-a-procedure] `f` is `5`, which is not a procedure
+          (app 5 2): it is reached from this call
+        ((vector) 1) [not-a-procedure] `(vector)` is called, but it is not a procedure
+    "#]],
+    );
+}
+
+#[test]
+fn wrong_argument_counts() {
+    check(
+        "(define (area w h) (* w h)) (area 3) (cons 1) (apply area '(1 2 3))
+         (map (lambda (a b) a) '(1)) ((case-lambda ((a) 1) ((a b c . d) 2)))",
+        expect![[r#"
+            (area 3) [wrong-argument-count] `area` takes 2 arguments, but gets 1
+              (define (area w h) (* w h)): `area` is defined here
+            (cons 1) [wrong-argument-count] `cons` takes 2 arguments, but gets 1
+            (apply area '(1 2 3)) [wrong-argument-count] `area` takes 2 arguments, but gets 3
+              (define (area w h) (* w h)): `area` is defined here
+            (map (lambda (a b) a) '(1)) [wrong-argument-count] `(lambda (a b) a)` takes 2 arguments, but gets 1
+              (lambda (a b) a): `(lambda (a b) a)` is defined here
+            ((case-lambda ((a) 1) ((a b c …)))) [wrong-argument-count] `(case-lambda ((a) 1) ((a …)))` takes 1 or at least 3 arguments, but gets 0
+              (case-lambda ((a) 1) ((a b c . …))): `(case-lambda ((a) 1) ((a …)))` is defined here
+        "#]],
+    );
+}
+
+#[test]
+fn wrong_keywords() {
+    check(
+        "#lang racket\n(define (f #:size s) s) (f) (f #:size 1 #:colour 2)",
+        expect![[r#"
+        (f) [wrong-keyword] `f` needs the keyword `#:size`
+          (define (f #:size s) s): `f` is defined here
+        (f #:size 1 #:colour 2) [wrong-keyword] `f` does not take the keyword `#:colour`
+          (define (f #:size s) s): `f` is defined here
+    "#]],
+    );
+}
+
+#[test]
+fn wrong_kinds_and_missing_parts() {
+    check(
+        "(define-record-type point (point x) point? (x point-x))
+         (point-x 'p) (vector-ref (vector 1) \"0\") (cadr '(1)) (map car 5) (+ 1 car)",
+        expect![[r#"
+            (point-x 'p) [wrong-kind] `point-x` needs a `point` record, but gets `'p`
+            (vector-ref (vector 1) "0") [wrong-kind] `vector-ref` needs a number as its second argument, but gets `"0"`
+            (cadr '(1)) [no-such-part] `cadr` asks for a part that `(list 1)` does not have
+            (map car 5) [wrong-kind] `map` cannot work on `5`
+            (+ 1 car) [wrong-kind] `+` needs a number as its second argument, but gets the procedure `car`
+        "#]],
+    );
+}
+
+#[test]
+fn wrong_numbers_of_values() {
+    check(
+        "(let-values (((a b) 1)) a) (call-with-values (lambda () (values 1 2)) -) (define-values (c) (values))",
+        expect![[r#"
+            (let-values (((a b) 1)) a) [wrong-value-count] `1` gives 1 value, but its place takes 2 values
+        "#]],
+    );
+    check(
+        "#lang racket\n(define (two) (values 1 2)) (list (two)) (define x (two))",
+        expect![[r#"
+        (list (two)) [wrong-value-count] `(two)` gives 2 values, but its place takes 1 value
+        (define x (two)) [wrong-value-count] `(two)` gives 2 values, but its place takes 1 value
+    "#]],
+    );
+    check_quiet("(define (two) (values 1 2)) (list (two))");
+}
+
+#[test]
+fn the_bad_call_of_a_good_procedure_is_blamed() {
+    check(
+        "(define (first-of items) (car items)) (define (wrap x) (first-of x))
+         (wrap '(1)) (display (wrap 5))",
+        expect![[r#"
+            (wrap 5) [wrong-kind] this use of `wrap` fails: `car` needs a pair, but gets `5`
+              (car items): `car` needs a pair, but gets `5`
+        "#]],
+    );
+}
+
+#[test]
+fn a_macro_use_is_blamed_for_its_template() {
+    check(
+        "(define-syntax head (syntax-rules () ((_ x) (car x)))) (head '(1)) (head 5)",
+        expect![[r#"
+        (head 5) [wrong-kind] this use of `head` fails: `car` needs a pair, but gets `5`
+          (car x): `car` needs a pair, but gets `5`
+    "#]],
+    );
+}
+
+#[test]
+fn a_failure_is_reported_once() {
+    check(
+        "(define (f) (let ((x (cond ((read) (car 1)) (else (cdr 2))))) (list x))) (f)",
+        expect![[r#"
+            (car 1) [wrong-kind] `car` needs a pair, but gets `1`
+              (f): it is reached from this call
+            (cdr 2) [wrong-kind] `cdr` needs a pair, but gets `2`
+              (f): it is reached from this call
+        "#]],
+    );
+}
+
+#[test]
+fn meant_and_expected_failures_are_no_warnings() {
+    check_quiet("(define (f x) (error \"no\" x)) (f 1) (raise 'x)");
+    check_quiet(
+        "(define (f x) (if (read) (error \"no\")) (car x)) (f '(1)) (guard (e (#t e)) (f 1))",
+    );
+    check_quiet("(define (bad) (car 5)) (call/cc (lambda (k) (with-exception-handler k bad)))");
+    check_quiet("(import (scheme base) (tests)) (fails? (lambda () (car 5))) (test-error (car 5))");
+    check_quiet(
+        "(define (f x k) (if (read) (k 1)) (car x)) (call/cc (lambda (k) (f '(1) k) (f 5 k)))",
+    );
+    check_quiet("(let loop () (loop))");
+}
+
+#[test]
+fn unreachable_code_fades() {
+    check_hints(
+        "(define (f x) (cond ((pair? x) (car x)) ((number? x) x) (else (error \"no\"))))
+         (f 1) (define (g) (error \"not yet\") (newline))",
+        expect![[r#"
+            (car x) [unreachable] this never runs: the test is never true here
+            (newline) [unreachable] this never runs: the code before it does not return
+        "#]],
+    );
+    check_hints("(define (f) (car 1) (newline))", expect![""]);
+    check_hints(
+        "(define-syntax twice (syntax-rules () ((_ e) (if #t e e)))) (twice (newline))",
+        expect![""],
+    );
+}
+
+#[test]
+fn unused_local_bindings_fade() {
+    check_hints(
+        "(define (f p) (define (g) 1) (let ((a 1) (_b 2) (c 3)) c))",
+        expect![[r#"
+        g [unused-binding] `g` is never used
+        a [unused-binding] `a` is never used
+    "#]],
+    );
+}
+
+#[test]
+fn what_may_fail_is_a_hint_on_request() {
+    let text = "(define (f key) (cdr (assq key '((a . 1))))) (define (g x) (car x))";
+    check_hints(text, expect![""]);
+    let fixture = Fixture::new(text);
+    expect![[r#"
+        (cdr (assq key '((a . 1)))) [may-fail] `cdr` needs a pair, but may get `#f`
+    "#]]
+    .assert_eq(&show(&fixture, super::doubts::hints(&fixture.analysis())));
+}
