@@ -395,13 +395,13 @@ mod tests {
         check(
             "(define p (make-parameter 1)) (parameterize ((p 2)) $0(p))",
             expect![[r#"
-            1
-              1: `1` is written here
-              (p): comes out of `p`
-            2
-              2: `2` is written here
-              (p): comes out of `p`
-        "#]],
+                1
+                  1: `1` is written here, then passed to `make-parameter`
+                  (p): comes out of `p`
+                2
+                  2: `2` is written here
+                  (p): comes out of `p`
+            "#]],
         );
     }
 
@@ -411,7 +411,7 @@ mod tests {
             "(define (always v) (lambda () v)) (always 1) (define f (always 2)) $0(f)",
             expect![[r#"
                 2
-                  2: `2` is written here
+                  2: `2` is written here, then passed to `always`
                   v: bound to the parameter `v`
                   v: returned from `(lambda () v)`
                   (f): comes back from `(lambda () v)`
@@ -443,11 +443,11 @@ mod tests {
         check(
             "(let loop ((i 0)) (if (< i 9) (loop (+ i 1)) $0i))",
             expect![[r#"
-            number
-              (+ i 1): `number` is made here
-              i: bound to the parameter `i`
-              i: reaches `i`
-        "#]],
+                number
+                  (+ i 1): `number` is made here, then passed to `loop`
+                  i: bound to the parameter `i`
+                  i: reaches `i`
+            "#]],
         );
     }
 

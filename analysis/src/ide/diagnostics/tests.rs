@@ -141,9 +141,7 @@ fn a_failure_is_reported_once() {
         "(define (f) (let ((x (cond ((read) (car 1)) (else (cdr 2))))) (list x))) (f)",
         expect![[r#"
             (car 1) [wrong-kind] `car` needs a pair, but gets `1`
-              (f): it is reached from this call
             (cdr 2) [wrong-kind] `cdr` needs a pair, but gets `2`
-              (f): it is reached from this call
         "#]],
     );
 }
