@@ -10,6 +10,11 @@
     ((_ only) only)
     ((_ first more ...) (if (%boolean) first (%either more ...)))))
 
+;; The values escape, but may use definitions that come later.
+(define-syntax %escape-later
+  (syntax-rules ()
+    ((_ value ...) (%escape (lambda () (%escape value ...))))))
+
 ;; Runs the body any number of times.
 (define-syntax %repeat
   (syntax-rules ()
@@ -64,6 +69,17 @@
 (define-syntax fluid-let
   (syntax-rules ()
     ((_ ((name value) ...) body ...) (let () (set! name value) ... (let () body ...)))))
+
+;; MIT Scheme and CHICKEN take a message too, and give no useful value.
+(define-syntax assert
+  (syntax-rules ()
+    ((_ test) (or test (error 'assert "failed")))
+    ((_ test message ...) (unless test (error message ...)))))
+
+;; What runs only during expansion is taken to run with the program too.
+(define-syntax eval-when
+  (syntax-rules ()
+    ((_ situations form ...) (begin form ...))))
 
 (define true #t)
 (define false #f)

@@ -6,11 +6,6 @@
   (syntax-rules ()
     ((_ . definition) (define . definition))))
 
-;; What runs only during expansion is taken to run with the program too.
-(define-syntax eval-when
-  (syntax-rules ()
-    ((_ situations form ...) (begin form ...))))
-
 (define-syntax define-once
   (syntax-rules ()
     ((_ name value) (define name (%either value (%unknown))))))

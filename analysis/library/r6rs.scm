@@ -29,12 +29,6 @@
 
 ;;; Forms
 
-;; MIT Scheme and CHICKEN take a message too, and give no useful value.
-(define-syntax assert
-  (syntax-rules ()
-    ((_ test) (or test (error 'assert "failed")))
-    ((_ test message ...) (unless test (error message ...)))))
-
 (define-syntax endianness
   (syntax-rules ()
     ((_ name) 'name)))

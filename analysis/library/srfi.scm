@@ -237,7 +237,6 @@
 
 (define nil '())
 (define the-empty-stream '())
-(define stream-nil '())
 
 (define-syntax cons-stream
   (syntax-rules ()

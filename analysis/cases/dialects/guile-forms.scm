@@ -1,4 +1,4 @@
-(use-modules (ice-9 match) (srfi srfi-9))
+(use-modules (ice-9 match) (ice-9 rdelim) (srfi srfi-9))
 (define-record-type <entry> (entry key value) entry? (key entry-key) (value entry-value))
 (match (entry 'k 1) (($ <entry> key) #|? values k|#key))
 (match '(add 1 2)
@@ -19,3 +19,12 @@
 (hashq-set! table 'k 1)
 (list #|? values 1 #f|#(hashq-ref table 'k) #|? values 2|#(assq-ref '((b . 2)) 'b))
 (list #|? values string|#(format #f "~a" 1))
+
+(use-modules (system base pmatch))
+(pmatch '(call f 1) ((call _ ,argument) (guard (number? argument)) #|? values 1|#argument) (else #f))
+(define sized (case-lambda* ((a #:optional (b 'default)) #|? values default|#b)))
+(sized 1)
+
+;; The model of `read-line` takes only a port, and `apply` may pass more.
+(define options (list-copy (list (open-input-string "a\n") 'split)))
+(list #|? covers pair|#(apply read-line options))

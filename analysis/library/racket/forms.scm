@@ -1,4 +1,4 @@
-;; Racket's derived forms, and those of rackunit and the teaching languages.
+;; Racket's derived forms, and those of rackunit.
 
 ;;; Binding and control
 
@@ -109,6 +109,15 @@
     ((_) empty-stream)
     ((_ first more ...) (stream-cons first (stream more ...)))))
 
+(define-syntax generator
+  (syntax-rules ()
+    ((_ formals body ...) (%unknown-of (lambda formals body ...)))))
+
+(define-syntax in-generator
+  (syntax-rules ()
+    ((_ #:arity count body ...) (in-generator body ...))
+    ((_ body ...) (%unknown-of (lambda () body ...)))))
+
 (define-syntax begin-encourage-inline
   (syntax-rules ()
     ((_ form ...) (begin form ...))))
@@ -128,6 +137,8 @@
 (define-syntax define-runtime-path
   (syntax-rules ()
     ((_ name path) (define name (begin path (%other))))))
+
+(define (%log-nothing . parts) (void))
 
 (define-syntax log-fatal (syntax-rules () ((_ part ...) (%log part ...))))
 (define-syntax log-error (syntax-rules () ((_ part ...) (%log part ...))))
@@ -192,9 +203,9 @@
 (define-syntax define/contract
   (syntax-rules ()
     ((_ (name . formals) contract #:freevar variable other . body)
-     (begin (%escape (lambda () other)) (define/contract (name . formals) contract . body)))
+     (begin (%escape-later other) (define/contract (name . formals) contract . body)))
     ((_ (name . formals) contract . body)
-     (begin (%escape (lambda () contract)) (define (name . formals) . body)))
+     (begin (%escape-later contract) (define (name . formals) . body)))
     ((_ name contract value)
      (define name (%contracted contract value)))))
 
@@ -243,19 +254,3 @@
         (lambda (raised) (when (procedure? expected) (expected raised)) (void))))
 
 (define (test-exn name expected thunk) (check-exn expected thunk))
-
-;; The teaching languages run their tests after all the definitions.
-(define-syntax %test-later
-  (syntax-rules ()
-    ((_ part ...) (%escape (lambda () part ... (void))))))
-
-(define-syntax check-expect (syntax-rules () ((_ actual expected) (%test-later actual expected))))
-(define-syntax check-random (syntax-rules () ((_ actual expected) (%test-later actual expected))))
-(define-syntax check-within (syntax-rules () ((_ actual expected by) (%test-later actual expected by))))
-(define-syntax check-range (syntax-rules () ((_ actual low high) (%test-later actual low high))))
-(define-syntax check-member-of (syntax-rules () ((_ actual choice ...) (%test-later actual choice ...))))
-(define-syntax check-satisfied (syntax-rules () ((_ actual wanted?) (%test-later (wanted? actual)))))
-
-(define-syntax check-error
-  (syntax-rules ()
-    ((_ failing message ...) (%test-later message ... (%try (lambda () failing) void)))))

@@ -79,8 +79,6 @@
 
 (define-record-type mpair (mcons first rest) mpair? (first mcar set-mcar!) (rest mcdr set-mcdr!))
 
-(define-record-type posn (make-posn x y) posn? (x posn-x set-posn-x!) (y posn-y set-posn-y!))
-
 ;;; Vectors and strings
 
 (define (build-vector count item) (list->vector (build-list count item)))

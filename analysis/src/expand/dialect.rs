@@ -101,10 +101,9 @@ pub(super) fn detect<'s>(
         Some(name) => {
             let (dialect, mut names) =
                 Dialect::of_language(name).unwrap_or_else(Dialect::of_unknown_language);
-            if parsed.has_teachpacks() {
-                let images = table(Family::Racket, "2htdp/image");
-                names.extend(images.map(NameSet::of_table).unwrap_or_default());
-                names.is_open = true;
+            for library in &parsed.teachpacks {
+                let table = table(Family::Racket, library);
+                names.extend(table.map_or_else(NameSet::unknown, NameSet::of_table));
             }
             return (dialect, Prelude::Names(names));
         }

@@ -48,6 +48,10 @@ impl Writer {
         }
     }
 
+    pub fn keyword(self, name: &str) -> Syntax {
+        self.literal(Literal::Keyword(name.into()))
+    }
+
     pub fn literal(self, literal: Literal) -> Syntax {
         Syntax::new(SyntaxKind::Literal(literal), self.source)
     }

@@ -25,6 +25,7 @@ const FILES: &[(&str, &[Family])] = &[
     (include_str!("../../library/racket/forms.scm"), &[Racket]),
     (include_str!("../../library/racket/lists.scm"), &[Racket]),
     (include_str!("../../library/racket/collections.scm"), &[Racket]),
+    (include_str!("../../library/racket/teaching.scm"), &[Racket]),
     (include_str!("../../library/guile.scm"), &[Guile]),
     (include_str!("../../library/r6rs.scm"), &[R6rs]),
     (include_str!("../../library/r7rs.scm"), &[Scheme, R6rs, Guile, Racket]),
@@ -44,6 +45,12 @@ pub(super) struct Item {
 
 pub(super) fn find(name: Symbol, family: Family) -> Option<&'static Item> {
     INDEX.get(&(name, family)).copied()
+}
+
+/// The code of each definition that is no macro.
+#[cfg(test)]
+pub(crate) fn library_programs() -> impl Iterator<Item = &'static crate::ir::Program> {
+    ITEMS.iter().filter(|(item, _)| !item.is_macro()).map(|(item, _)| &item.module().program)
 }
 
 static ITEMS: LazyLock<Vec<(Item, &[Family])>> = LazyLock::new(|| {

@@ -35,6 +35,8 @@ mod top_level;
 mod tree;
 
 pub(crate) use host::{Host, Options, Target, Unavailable};
+#[cfg(test)]
+pub(crate) use library::library_programs;
 pub(crate) use link::link;
 pub(crate) use module::Module;
 pub(crate) use modules::targets;

@@ -5,8 +5,22 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::primitives::Primitive;
-use crate::expand::standalone;
+use crate::expand::{library_programs, standalone};
 use crate::ir::{BindingKind, ExprKind, Opacity};
+
+/// A slip in the library's source would otherwise just be unknown code.
+#[test]
+fn the_library_calls_only_what_is_modelled() {
+    let mut faults = Vec::new();
+    for program in library_programs() {
+        faults.extend(program.exprs.iter().filter_map(|expr| match &expr.kind {
+            &ExprKind::Builtin(builtin) if Primitive::of(builtin).is_none() => Some(builtin.name),
+            ExprKind::Opaque(form) => Some(form.name.unwrap_or_default()),
+            _ => None,
+        }));
+    }
+    assert!(faults.is_empty(), "{faults:?}");
+}
 
 /// Prints the commonest opaque forms and unmodelled procedures, with `--nocapture`.
 #[test]

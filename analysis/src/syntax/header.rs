@@ -29,13 +29,13 @@ impl Notation {
 pub(super) struct Header {
     /// The language's name, and the text that names it.
     pub language: Option<(String, Range<usize>)>,
+    /// The libraries that DrRacket's header asks for, such as `2htdp/image`.
+    pub teachpacks: Vec<String>,
     pub notation: Notation,
     pub body: Body,
     pub folds_case: bool,
     /// The teaching languages read `0.5` as an exact number.
     pub has_exact_decimals: bool,
-    /// DrRacket's header lists libraries that the program uses without a `require`.
-    pub has_teachpacks: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -122,11 +122,11 @@ impl Header {
         let is_report = matches!(name, "r6rs" | "r7rs");
         Header {
             language: Some((name.to_owned(), start..start + length)),
+            teachpacks: teachpacks(line),
             notation: if is_report { Notation::Scheme } else { Notation::Racket },
             body,
             folds_case: name == "r5rs",
             has_exact_decimals: name.starts_with("htdp/"),
-            has_teachpacks: line.contains("(teachpacks (("),
         }
     }
 }
@@ -162,6 +162,10 @@ fn language_words(line: &str) -> Option<(&str, Body, usize)> {
             "" => return None,
             "at-exp" => body = Body::AtExpressions,
             "errortrace" => {}
+            // This is how the language of SICP used to be named.
+            "planet" if rest.trim_start().starts_with("neil/sicp") => {
+                return Some(("sicp", body, line.len()));
+            }
             _ => {
                 if PROSE.contains(&collection) {
                     body = Body::Prose;
@@ -181,6 +185,17 @@ fn reader_language(line: &str) -> Option<(&str, Body, usize)> {
     }
     let &(_, name) = TEACHING.iter().find(|(reader, _)| line.contains(reader))?;
     Some((name, Body::Data, line.len()))
+}
+
+/// Reads `(lib "image.rkt" "teachpack" "2htdp")` as `2htdp/image`.
+fn teachpacks(line: &str) -> Vec<String> {
+    let settings = line.split_once("(teachpacks").map_or("", |(_, settings)| settings);
+    let name = |path: &str| {
+        let mut strings = path.split(')').next()?.split('"').skip(1).step_by(2);
+        let file = strings.next()?.split('.').next()?;
+        Some(format!("{}/{file}", strings.last().unwrap_or("teachpack")))
+    };
+    settings.split("(lib").skip(1).filter_map(name).collect()
 }
 
 fn looks_like_guile(text: &str) -> bool {

@@ -22,6 +22,8 @@ pub(crate) struct Reading {
     /// The language that a `#lang` or `#!r6rs` line names. For `#lang at-exp racket` it is `racket`,
     /// and for DrRacket's header it is the matching `#lang`, such as `htdp/bsl`.
     pub language: Option<(Symbol, Span)>,
+    /// The libraries that DrRacket's header adds to the language, such as `2htdp/image`.
+    pub teachpacks: Vec<String>,
     /// Line, block and datum comments, in order. None lies inside another.
     pub comments: Vec<Span>,
     pub problems: Vec<Problem>,
@@ -76,11 +78,6 @@ impl Deref for Parsed {
 }
 
 impl Reading {
-    /// Whether DrRacket's header lists libraries that the program uses without a `require`.
-    pub fn has_teachpacks(&self) -> bool {
-        self.parse.as_ref().is_some_and(|parse| parse.header.has_teachpacks)
-    }
-
     fn of(
         file: FileId,
         text: &str,
@@ -88,9 +85,17 @@ impl Reading {
         limits: &Limits,
         old: Option<&Reading>,
     ) -> Self {
-        let (data, comments, problems) = Default::default();
-        let mut reading =
-            Reading { data, language: None, comments, problems, file, hint, parse: None };
+        let (data, teachpacks, comments, problems) = Default::default();
+        let mut reading = Reading {
+            data,
+            language: None,
+            teachpacks,
+            comments,
+            problems,
+            file,
+            hint,
+            parse: None,
+        };
         if text.len() > limits.file_bytes {
             let message = format!(
                 "this file has {} bytes, over the size limit of {}, so it is not analysed",
@@ -103,6 +108,7 @@ impl Reading {
         let header = Header::of(text, hint);
         reading.language = (header.language.as_ref())
             .map(|(name, line)| (Symbol::from(name), Span::of(file, line.clone())));
+        reading.teachpacks.clone_from(&header.teachpacks);
         if header.body != Body::Prose {
             reading.read_body(text, header, limits, old);
         }

@@ -22,7 +22,9 @@
      racket/place/dynamic syntax/parse/pre syntax/parse/define json xml openssl openssl/sha1 db/base
      ffi/unsafe ffi/unsafe/atomic ffi/unsafe/define ffi/unsafe/alloc ffi/unsafe/custodian ffi/vector
      setup/dirs setup/getinfo setup/collects version/utils data/heap data/gvector math/base
-     math/number-theory rackunit rackunit/text-ui test-engine/racket-tests 2htdp/image
+     math/number-theory rackunit rackunit/text-ui test-engine/racket-tests 2htdp/image 2htdp/universe
+     racket/gui racket/gui/base racket/draw racket/sandbox pict db raco/command-name
+     parser-tools/lex parser-tools/lex-sre parser-tools/yacc mzlib/contract mzlib/string data/order
      2htdp/batch-io compatibility/mlist compatibility/defmacro r5rs mzscheme scheme scheme/base
      scheme/list scheme/match mzlib/etc mzlib/list eopl plai lang/posn lang/htdp-beginner
      lang/htdp-beginner-abbr lang/htdp-intermediate lang/htdp-intermediate-lambda lang/htdp-advanced

@@ -2,7 +2,7 @@
 """Writes the name tables in the folder above, by asking the real implementations.
 
 Usage: tables.py [CACHE]   (a folder in which to keep the implementations' listings)
-Needs Debian's racket, guile-3.0, chezscheme, mit-scheme and chicken-bin.
+Needs Debian's racket, guile-3.0, chezscheme, mit-scheme, chicken-bin and xvfb.
 
 Each listing has a line for each export: library, name, kind and an identity of the binding.
 analysis/src/expand/tables.rs describes what is written.
@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
 LISTERS = {
-    "racket": ["racket", "racket.rkt"],
+    "racket": ["xvfb-run", "-a", "racket", "racket.rkt"],
     "guile": ["guile", "--no-auto-compile", "guile.scm"],
     "chez": ["chezscheme", "--script", "chez.ss"],
     "mit": ["mit-scheme", "--quiet", "--load", "mit.scm"],
@@ -38,7 +38,8 @@ GUILE_HOMES = ["guile"] + [f"ice-9 {name}" for name in """match format rdelim re
     exceptions threads""".split()]
 RACKET_HOMES = """racket racket/fixnum racket/flonum racket/unsafe/ops racket/syntax racket/splicing
     racket/block racket/stxparam racket/performance-hint racket/hash racket/generator syntax/parse
-    syntax/parse/define syntax/stx rackunit test-engine/racket-tests lang/posn""".split()
+    syntax/parse/define syntax/stx rackunit test-engine/racket-tests lang/posn 2htdp/image
+    2htdp/universe""".split()
 # These wrap or rebind Racket's names, and mean the same by them, but for those listed.
 TEACHING = {"beginner": "bsl", "beginner-abbr": "bsl+", "intermediate": "isl",
             "intermediate-lambda": "isl+", "advanced": "asl"}
@@ -111,6 +112,12 @@ def meanings(exports: list[Export], family: str, homes: list[str], owned: set[st
     for export in exports:
         if export.library in homes:
             names[export.identity].append(export.name)
+    owners: dict[str, set[str]] = defaultdict(set)
+    for identity, known in names.items():
+        for name in known:
+            owners[name].add(identity)
+    if shared := sorted(name for name, identities in owners.items() if len(identities) > 1):
+        print(f"{family}: a model of these must fit several home libraries:", *shared)
     bindings: dict[str, set[str]] = defaultdict(set)
     for export in exports:
         bindings[export.name].add(export.identity)

@@ -18,6 +18,7 @@ pub(super) const FORMS: &[Form] = &[
     Form::new("(lambda* formals body ...)", GUILE, Expression(starred_lambda)),
     Form::new("(named-lambda (name formal ...) body ...)", NOT_RACKET, Expression(named_lambda)),
     Form::new("(case-lambda (formals body ...) ...)", ALL, Expression(case_lambda)),
+    Form::new("(case-lambda* (formals body ...) ...)", GUILE, Expression(starred_case_lambda)),
     Form::new("(set! name value)", ALL, Expression(assignment)),
     Form::new("(let ((name value) ...) body ...)", ALL, Expression(plain_let)),
     Form::new("(let* ((name value) ...) body ...)", ALL, Expression(let_star)),
@@ -75,11 +76,29 @@ fn named_lambda(expander: &mut Expander, form: &Syntax, scope: ScopeId) -> Check
 }
 
 fn case_lambda(expander: &mut Expander, form: &Syntax, scope: ScopeId) -> Checked<ExprId> {
+    styled_case_lambda(expander, form, scope, Style::Ordinary)
+}
+
+/// Which clause takes a call with keywords depends on the arguments' values, so those are opaque.
+fn starred_case_lambda(expander: &mut Expander, form: &Syntax, scope: ScopeId) -> Checked<ExprId> {
+    let mut formals = form.operands()?.iter().filter_map(Syntax::head).flat_map(Syntax::children);
+    if formals.any(|formal| formal.keyword().is_some_and(|it| it == "key")) {
+        return Err(Malformed::Unsupported);
+    }
+    styled_case_lambda(expander, form, scope, Style::Starred)
+}
+
+fn styled_case_lambda(
+    expander: &mut Expander,
+    form: &Syntax,
+    scope: ScopeId,
+    style: Style,
+) -> Checked<ExprId> {
     let source = expander.source(form);
     let mut clauses = Vec::new();
     for clause in form.operands()?.iter().filter(|clause| clause.string().is_none()) {
         let [formals, body @ ..] = clause.expect_list()? else { return Err(Malformed::Shape) };
-        let lambda = expander.procedure(formals, body, scope, clause, Style::Ordinary)?;
+        let lambda = expander.procedure(formals, body, scope, clause, style)?;
         expander.program.lambdas[lambda].source = source;
         clauses.push(lambda);
     }

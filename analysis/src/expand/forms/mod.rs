@@ -14,8 +14,10 @@ mod matching;
 mod quotation;
 mod r6rs_record;
 mod record;
+mod scripting;
 mod structure;
 mod syntax_object;
+mod teaching;
 mod transformer;
 
 use std::sync::LazyLock;
@@ -43,8 +45,10 @@ const TABLES: &[&[Form]] = &[
     quotation::FORMS,
     r6rs_record::FORMS,
     record::FORMS,
+    scripting::FORMS,
     structure::FORMS,
     syntax_object::FORMS,
+    teaching::FORMS,
     transformer::FORMS,
     modules::guile::FORMS,
     modules::racket::FORMS,

@@ -30,8 +30,16 @@ pub(super) const FORMS: &[Form] = &[
         RACKET,
         Definition(named::<true>),
     ),
-    Form::new("htdp:define-struct", RACKET, Rewrite(mutable)),
-    Form::new("mzscheme:define-struct", RACKET, Rewrite(mutable)),
+    Form::new(
+        "(struct/contract name ([field contract] ...) option ...)",
+        RACKET,
+        Rewrite(contracted::<false>),
+    ),
+    Form::new(
+        "(define-struct/contract name ([field contract] ...) option ...)",
+        RACKET,
+        Rewrite(contracted::<true>),
+    ),
     Form::new("(struct-copy name instance [field value] ...)", RACKET, Expression(copy)),
     Form::new("(%instance? name value)", ALL, Expression(instance_test)),
     Form::new("(%field name index instance)", ALL, Expression(field_of)),
@@ -322,7 +330,8 @@ impl<'s> Structure<'s> {
             for (accessor, operation) in
                 [(getter, RecordOperation::Get(index))].into_iter().chain(setter)
             {
-                let accessor = field.name.made_up(&accessor, name);
+                // Racket's own tools take the type's name for an accessor's binder.
+                let accessor = name.made_up(&accessor, name);
                 members.push(match field.is_automatic {
                     true => {
                         expander.define_as(&accessor, unknown_code.clone(), scope, form, body)?
@@ -387,16 +396,23 @@ fn spelling(name: &Syntax) -> Symbol {
     name.name().unwrap_or_default().into()
 }
 
-/// The `define-struct` of the teaching languages and of `mzscheme`.
-fn mutable(expander: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<Syntax> {
-    let [name, fields, inspector @ ..] = form.operands()? else {
-        return Err(Malformed::at(form, "expected `(define-struct name (field ...))`"));
-    };
-    let writer = expander.writer(form);
-    let option = |name: &str| writer.literal(Literal::Keyword(name.into()));
-    let inspector = inspector.iter().flat_map(|value| [option("inspector"), value.clone()]);
-    let items = [writer.name("define-struct"), name.clone(), fields.clone(), option("mutable")];
-    Ok(Syntax::list_of(items.into_iter().chain(inspector).collect(), None, form.source()))
+fn contracted<const IS_DEFINE_STRUCT: bool>(
+    expander: &mut Expander,
+    form: &Syntax,
+    _: ScopeId,
+) -> Checked<Syntax> {
+    let (writer, mut operands) = (expander.writer(form), form.operands()?.to_vec());
+    let fields =
+        operands.iter_mut().skip(1).find(|part| part.list().is_some()).ok_or(Malformed::Shape)?;
+    let pairs = fields.children().iter().map(|field| match field.expect_list()? {
+        [name, contract] => Ok((name.clone(), contract.clone())),
+        _ => Err(Malformed::Shape),
+    });
+    let (names, contracts): (Vec<_>, Vec<_>) = pairs.collect::<Checked<_>>()?;
+    *fields = writer.list(names);
+    operands.insert(0, writer.name(if IS_DEFINE_STRUCT { "define-struct" } else { "struct" }));
+    let definition = Syntax::list_of(operands, None, form.source());
+    Ok(writer.form("begin", [definition, writer.form("%escape-later", contracts)]))
 }
 
 fn copy(expander: &mut Expander, form: &Syntax, scope: ScopeId) -> Checked<ExprId> {

@@ -46,6 +46,12 @@ impl Store {
             return Outcome::Returns { values: self.general(kinds), may_fail: true };
         }
         if let Some(more) = arguments.more {
+            // A line may leave out the real procedure's last parameters.
+            let signature = &definition.signature;
+            let longer = signature.parameters.len() + 1;
+            if !signature.accepts(longer) && builtin.arity.is_some_and(|it| it.accepts(longer)) {
+                return Outcome::Unknown;
+            }
             return self.apply_to_any_number(definition, arguments, more, place);
         }
         if definition.signature.accepts(count) {

@@ -142,6 +142,7 @@ fn headers_name_the_language() {
         ("#! /usr/bin/env scheme-script\n#!r6rs\n", Some("r6rs")),
         ("#!/usr/bin/env racket\n#lang racket/base\n", Some("racket/base")),
         (";; note\n#| more |#\n#lang at-exp racket ; why\n", Some("racket")),
+        ("#lang planet neil/sicp\n", Some("sicp")),
         ("#lang not-installed\n", Some("not-installed")),
         ("#reader(lib \"htdp-beginner-reader.ss\" \"lang\")((modname a))\n", Some("htdp/bsl")),
     ] {

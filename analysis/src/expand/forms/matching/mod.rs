@@ -33,6 +33,7 @@ pub(super) const FORMS: &[Form] = &[
     Form::new(MATCH_ALL, RACKET, Rewrite(|this, form, scope| all(this, form, scope, Racket))),
     // Guile has no such name, but the library's `match-let` is written with it.
     Form::new(MATCH_ALL, GUILE, Rewrite(|this, form, scope| all(this, form, scope, Guile))),
+    Form::new("(pmatch value (pattern body ...) ...)", GUILE, Rewrite(pmatch)),
     Form::new("(match-define pattern value)", RACKET, Rewrite(match_define)),
     Form::new(
         "(define/match (name parameter ...) [(pattern ...) body ...] ...)",
@@ -58,6 +59,26 @@ fn all(this: &mut Expander, form: &Syntax, scope: ScopeId, family: Family) -> Ch
     let clauses = clauses.iter().map(|clause| match clause.expect_list()? {
         [patterns, body @ ..] => matcher.clause(clause, patterns.expect_list()?, body),
         [] => Err(Malformed::Shape),
+    });
+    let clauses = clauses.collect::<Checked<_>>()?;
+    Ok(matcher.choose(clauses))
+}
+
+/// The `pmatch` of Guile's compiler, whose patterns are all quasi-quoted.
+fn pmatch(this: &mut Expander, form: &Syntax, scope: ScopeId) -> Checked<Syntax> {
+    let (value, clauses) = form.operands()?.split_first().ok_or(Malformed::Shape)?;
+    let mut matcher = Matcher::new(this, form, scope, Guile, std::slice::from_ref(value));
+    matcher.grammar.is_pmatch = true;
+    let writer = matcher.writer();
+    let clauses = clauses.iter().map(|clause| {
+        let (pattern, body) = clause.expect_list()?.split_first().ok_or(Malformed::Shape)?;
+        let pattern =
+            if pattern.name() == Some("else") { writer.name("_") } else { pattern.clone() };
+        let mut body = body.to_vec();
+        if let Some(("guard", tests)) = body.first().and_then(Syntax::clause) {
+            body.splice(..1, [writer.keyword("when"), writer.form("and", tests.to_vec())]);
+        }
+        matcher.clause(clause, &[writer.form("quasiquote", [pattern])], &body)
     });
     let clauses = clauses.collect::<Checked<_>>()?;
     Ok(matcher.choose(clauses))
@@ -106,7 +127,11 @@ impl<'e, 'a> Matcher<'e, 'a> {
         let writer = expander.writer(form);
         let mut compiler = Compiler::new(writer);
         let values = values.iter().map(|value| (compiler.temporary(), value.clone())).collect();
-        Matcher { grammar: Grammar { expander, scope, writer, family }, compiler, values }
+        Matcher {
+            grammar: Grammar { expander, scope, writer, family, is_pmatch: false },
+            compiler,
+            values,
+        }
     }
 
     fn writer(&self) -> Writer {

@@ -45,6 +45,8 @@ pub(super) struct Grammar<'e, 'a> {
     pub scope: ScopeId,
     pub writer: Writer,
     pub family: Family,
+    /// In a quasi-quoted pattern `_` matches anything, and `'a` matches the symbol `a`.
+    pub is_pmatch: bool,
 }
 
 type Reader<'e, 'a> = fn(&mut Grammar<'e, 'a>, &Syntax) -> Checked<Pattern>;
@@ -165,6 +167,11 @@ impl<'e, 'a> Grammar<'e, 'a> {
 
     /// A quasi-quoted pattern.
     fn template(&mut self, syntax: &Syntax) -> Checked<Pattern> {
+        if self.is_pmatch
+            && (syntax.name() == Some("_") || matches!(syntax.clause(), Some(("quote", [_]))))
+        {
+            return self.pattern(syntax);
+        }
         let Some((items, None)) = syntax.items_and_tail() else {
             return with_stack(|| self.data(syntax, Self::template));
         };
