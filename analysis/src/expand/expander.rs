@@ -9,7 +9,7 @@ use super::environment::{
     Definition, DefinitionId, DefinitionKind, Environment, Meaning, Place, ScopeId,
 };
 use super::host::{Host, Options};
-use super::macros::{Budget, Macro};
+use super::macros::{Budget, Context, Macro};
 use super::module::{Dependencies, External, Externals, Unit};
 use super::naming::Naming;
 use super::opaque::Guessing;
@@ -43,6 +43,7 @@ pub(super) struct Expander<'a> {
     pub naming: Naming,
     pub reports: Reports,
     pub budget: Budget,
+    pub transformers: Context,
     pub guessing: Guessing,
     pub redefinitions: Redefinitions,
     /// The files that are being included or loaded, the innermost last.
@@ -82,6 +83,7 @@ impl<'a> Expander<'a> {
             naming: Naming::default(),
             reports: Reports::default(),
             budget: Budget::new(limits),
+            transformers: Context::default(),
             guessing: Guessing::default(),
             redefinitions: Redefinitions::default(),
             splicing: vec![file],

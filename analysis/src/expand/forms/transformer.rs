@@ -194,6 +194,9 @@ fn for_syntax(
     scope: ScopeId,
     body: &mut Body,
 ) -> Checked<()> {
+    for inner in form.operands()? {
+        expander.transformers.add_class(inner);
+    }
     compile_time(expander, form, "begin", scope, body)
 }
 
@@ -243,7 +246,8 @@ fn transformer(
     body: &mut Body,
 ) -> DefinitionKind {
     let place = expander.place(scope);
-    let fault = match Macro::checked(text, place) {
+    expander.transformers.has_phases = expander.dialect.family == Family::Racket;
+    let fault = match Macro::checked(text, place, &expander.transformers) {
         Ok(transformer) => {
             body.compile_time.push((text.clone(), scope));
             return DefinitionKind::Macro(Arc::new(transformer));

@@ -4,6 +4,8 @@
 //! Each use is charged for the syntax that it builds, counting a shared piece each time that it
 //! appears, so the budget bounds all later work too. A use past the budget is opaque.
 
+mod head;
+mod matcher;
 mod pattern;
 mod template;
 mod transformer;
@@ -14,9 +16,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 pub(super) use self::pattern::{Notation, pattern_variables};
-pub(super) use self::transformer::split_options;
+pub(super) use self::transformer::{Context, split_options};
 
-use self::pattern::{Matched, Matcher, Pattern};
+use self::matcher::{Matched, Matcher};
+use self::pattern::Pattern;
 use self::template::{Filler, Template};
 use super::environment::{Place, ScopeId};
 use super::expander::Expander;
@@ -47,6 +50,8 @@ struct Rule {
 
 #[derive(Debug)]
 struct Output {
+    /// What absent variables stand for: a piece, or else an empty sequence.
+    defaults: Vec<(usize, Option<Template>)>,
     /// What `with-syntax` and `#:with` bind, in order.
     withs: Vec<With>,
     template: Template,
@@ -84,6 +89,8 @@ enum Failure {
     Procedural,
     NoMatch,
     UnevenRepeats,
+    /// The template needs a variable from a choice that was not taken.
+    Absent,
     OverBudget,
 }
 
@@ -168,7 +175,8 @@ impl Macro {
                 Some(outputs) => {
                     for output in outputs {
                         let withs = output.withs.iter().map(|with| &with.template);
-                        for template in withs.chain([&output.template]) {
+                        let defaults = output.defaults.iter().filter_map(|it| it.1.as_ref());
+                        for template in withs.chain(defaults).chain([&output.template]) {
                             template.for_each_identifier(false, &mut add);
                         }
                     }
@@ -180,6 +188,12 @@ impl Macro {
 
     fn new(rules: Vec<Rule>, text: &Syntax, place: Place) -> Macro {
         Macro { place, rules, text: text.clone(), is_textual: false, identifiers: OnceLock::new() }
+    }
+}
+
+impl Output {
+    fn of(template: Template) -> Output {
+        Output { defaults: Vec::new(), withs: Vec::new(), template }
     }
 }
 
@@ -226,35 +240,21 @@ impl Expander<'_> {
         scope: ScopeId,
     ) -> Result<Syntax, Failure> {
         let place = transformer.place;
+        if transformer.is_opaque() {
+            return Err(Failure::Procedural);
+        }
         let mut slots = Vec::new();
         for rule in &transformer.rules {
             slots.resize(rule.slots, Matched::default());
             let mut matcher = Matcher::new(self, place, scope, form);
             let matches = matcher.matches(&rule.pattern, form, &mut slots);
             let cost = matcher.cost();
-            if matches && rule.output.is_none() {
-                return Err(Failure::Procedural);
-            }
             self.budget.spend(cost)?;
-            let Some(output) = rule.output.as_ref().filter(|_| matches) else { continue };
-
-            let mut marks = Vec::new();
-            for with in &output.withs {
-                let mut filler = Filler::new(self, place, form, &mut marks);
-                let mut value = filler.fill(&with.template, &slots)?;
-                if with.makes_temporaries {
-                    value = filler.temporaries(&value)?;
-                }
-                if !Matcher::new(self, place, scope, form).matches(
-                    &with.pattern,
-                    &value,
-                    &mut slots,
-                ) {
-                    return Err(Failure::Procedural);
-                }
+            if !matches {
+                continue;
             }
-            let result =
-                Filler::new(self, place, form, &mut marks).fill(&output.template, &slots)?;
+            let output = rule.output.as_ref().ok_or(Failure::Procedural)?;
+            let result = self.output(output, &mut slots, place, form, scope)?;
             self.budget.spend(result.size().saturating_sub(form.size()))?;
             if self.budget.depth >= self.limits.macro_depth || result.depth() > self.limits.nesting
             {
@@ -265,6 +265,40 @@ impl Expander<'_> {
         Err(Failure::NoMatch)
     }
 
+    fn output(
+        &mut self,
+        output: &Output,
+        slots: &mut [Matched],
+        place: Place,
+        form: &Syntax,
+        scope: ScopeId,
+    ) -> Result<Syntax, Failure> {
+        let mut marks = Vec::new();
+        for (slot, default) in &output.defaults {
+            if let Matched::Absent = slots[*slot] {
+                let mut filler = Filler::new(self, place, form, &mut marks);
+                slots[*slot] = match default {
+                    Some(template) => Matched::One(filler.fill(template, slots)?),
+                    None => Matched::Many(Vec::new()),
+                };
+            }
+        }
+        for with in &output.withs {
+            let mut filler = Filler::new(self, place, form, &mut marks);
+            let mut value = filler.fill(&with.template, slots)?;
+            if with.makes_temporaries {
+                value = filler.temporaries(&value)?;
+            }
+            let mut matcher = Matcher::new(self, place, scope, form);
+            let (matches, cost) = (matcher.matches(&with.pattern, &value, slots), matcher.cost());
+            self.budget.spend(cost)?;
+            if !matches {
+                return Err(Failure::Procedural);
+            }
+        }
+        Filler::new(self, place, form, &mut marks).fill(&output.template, slots)
+    }
+
     fn report_failure(
         &mut self,
         failure: Failure,
@@ -273,7 +307,7 @@ impl Expander<'_> {
         is_users: bool,
     ) -> Opacity {
         let message = match failure {
-            Failure::Procedural => return Opacity::Macro,
+            Failure::Procedural | Failure::Absent => return Opacity::Macro,
             Failure::OverBudget => {
                 if self.budget.steps > 0 {
                     let message = format!(

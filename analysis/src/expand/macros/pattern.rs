@@ -1,9 +1,7 @@
-//! Patterns: compiling them, and matching syntax against them.
+//! Patterns, and compiling them.
 
-use std::ops::Range;
-
-use crate::expand::environment::{Place, ScopeId};
-use crate::expand::expander::Expander;
+use super::head::Head;
+use super::template::Template;
 use crate::expand::tree::{Checked, Identifier, Malformed, Shape, Syntax, SyntaxKind};
 use crate::limits::with_stack;
 use crate::syntax::{Literal, Span};
@@ -20,21 +18,26 @@ pub(super) enum Pattern {
     Literal(Literal),
     List(Box<Sequence>),
     Vector(Box<Sequence>),
+    All(Vec<Pattern>),
+    /// A piece that, as a run of one item, matches a choice.
+    Choice(Box<Head>),
+    /// A list whose items take a search to match, and the pattern of its tail.
+    Searched(Box<Head>, Option<Box<Pattern>>),
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Sequence {
-    before: Vec<Pattern>,
-    repeat: Option<Repeat>,
-    after: Vec<Pattern>,
-    tail: Option<Pattern>,
+    pub before: Vec<Pattern>,
+    pub repeat: Option<Repeat>,
+    pub after: Vec<Pattern>,
+    pub tail: Option<Pattern>,
 }
 
 #[derive(Debug)]
-struct Repeat {
-    pattern: Pattern,
-    slots: Range<usize>,
-    least: usize,
+pub(super) struct Repeat {
+    pub pattern: Pattern,
+    pub slots: Vec<usize>,
+    pub least: usize,
 }
 
 /// The built-in syntax classes of `syntax-parse`.
@@ -46,14 +49,9 @@ pub(super) enum Class {
     Keyword,
     String,
     Number,
+    Natural,
+    Integer,
     Boolean,
-}
-
-/// What a pattern variable stands for: one piece, or a sequence for each ellipsis after it.
-#[derive(Clone, Debug)]
-pub(super) enum Matched {
-    One(Syntax),
-    Many(Vec<Matched>),
 }
 
 /// How the patterns of one macro are written.
@@ -65,6 +63,8 @@ pub(in crate::expand) struct Notation {
     pub datum_literals: Vec<Identifier>,
     /// They are `syntax-parse`'s, with `name:class`, `...+` and `~` forms.
     pub has_classes: bool,
+    /// The definitions of the user's syntax classes.
+    pub classes: Vec<Syntax>,
 }
 
 /// The variables of one rule, by slot.
@@ -74,24 +74,18 @@ pub(super) struct Slots<'n> {
     pub variables: Vec<(Option<Identifier>, usize)>,
     /// The variables that a fender requires to be identifiers.
     pub identifiers: Vec<Identifier>,
-}
-
-pub(super) struct Matcher<'e, 'a> {
-    expander: &'e Expander<'a>,
-    place: Place,
-    scope: ScopeId,
-    form: &'e Syntax,
-    visited: usize,
+    /// What `~optional` gives a variable that is absent: a piece, or else an empty sequence.
+    pub defaults: Vec<(usize, Option<Template>)>,
+    pub class_uses: usize,
+    /// Each slot that a pattern binds, in the order compiled.
+    bound: Vec<usize>,
 }
 
 /// The binders in a pattern, however exotic. That of `name:class` is just `name`.
 pub(in crate::expand) fn pattern_variables(pattern: &Syntax, notation: &Notation) -> Vec<Syntax> {
     let mut found = Vec::new();
     pattern.for_each_identifier(|piece, identifier, _| {
-        let name = notation.split_class(identifier).0;
-        let is_special = matches!(name.name.as_str(), "" | "_" | "...+")
-            || (notation.has_classes && name.name.starts_with('~'));
-        if !is_special && !notation.is_ellipsis(piece) && !notation.is_literal(identifier) {
+        if let Some(name) = notation.variable(identifier) {
             let mut source = piece.source();
             if name != identifier {
                 let end = source.span.end.min(source.span.start + name.name.len() as u32);
@@ -103,12 +97,6 @@ pub(in crate::expand) fn pattern_variables(pattern: &Syntax, notation: &Notation
     found
 }
 
-impl Default for Matched {
-    fn default() -> Self {
-        Matched::Many(Vec::new())
-    }
-}
-
 impl Notation {
     pub(super) fn is_ellipsis(&self, piece: &Syntax) -> bool {
         piece.identifier().is_some_and(|identifier| {
@@ -117,11 +105,25 @@ impl Notation {
         })
     }
 
-    fn is_literal(&self, identifier: Identifier) -> bool {
+    /// Whether a piece is `...` or `...+`.
+    pub(super) fn repeats(&self, piece: &Syntax) -> bool {
+        self.is_ellipsis(piece) || (self.has_classes && piece.name() == Some("...+"))
+    }
+
+    /// The variable that an identifier in a pattern binds, if any.
+    pub(super) fn variable(&self, identifier: Identifier) -> Option<Identifier> {
+        let name = self.split_class(identifier).0;
+        let is_special = matches!(name.name.as_str(), "" | "_")
+            || self.ellipsis.map_or(name.name == "...", |ellipsis| name == ellipsis)
+            || (self.has_classes && (name.name.starts_with('~') || name.name == "...+"));
+        (!is_special && !self.is_literal(identifier)).then_some(name)
+    }
+
+    pub(super) fn is_literal(&self, identifier: Identifier) -> bool {
         self.literals.contains(&identifier) || self.datum_literals.contains(&identifier)
     }
 
-    fn split_class(&self, identifier: Identifier) -> (Identifier, Option<&'static str>) {
+    pub(super) fn split_class(&self, identifier: Identifier) -> (Identifier, Option<&'static str>) {
         match identifier.name.as_str().split_once(':').filter(|_| self.has_classes) {
             Some((name, class)) => (Identifier { name: name.into(), ..identifier }, Some(class)),
             None => (identifier, None),
@@ -129,7 +131,39 @@ impl Notation {
     }
 }
 
-impl Slots<'_> {
+impl<'n> Slots<'n> {
+    pub fn new(notation: &'n Notation) -> Self {
+        let (variables, identifiers, defaults, bound) = Default::default();
+        Slots { notation, variables, identifiers, defaults, class_uses: 0, bound }
+    }
+
+    /// The slot of a variable. Under `syntax-parse`, the choices of a pattern share their slots.
+    pub fn bind(&mut self, name: Identifier, depth: usize) -> Option<usize> {
+        let variable = (Some(self.notation.variable(name)?), depth);
+        let latest = self.variables.iter().rposition(|it| it.0 == variable.0);
+        let shared =
+            latest.filter(|&slot| self.notation.has_classes && self.variables[slot] == variable);
+        let slot = shared.unwrap_or_else(|| {
+            self.variables.push(variable);
+            self.variables.len() - 1
+        });
+        self.bound.push(slot);
+        Some(slot)
+    }
+
+    /// Compiles something, and gives the slots that it binds too.
+    pub fn bound_by<T>(
+        &mut self,
+        compile: impl FnOnce(&mut Self) -> Checked<T>,
+    ) -> Checked<(T, Vec<usize>)> {
+        let first = self.bound.len();
+        let compiled = compile(self)?;
+        let mut slots = self.bound[first..].to_vec();
+        slots.sort_unstable();
+        slots.dedup();
+        Ok((compiled, slots))
+    }
+
     /// Compiles a rule's pattern, whose first item stands for the macro's name and is not matched.
     pub fn headless_pattern(&mut self, pattern: &Syntax) -> Checked<Pattern> {
         let Some(([_, items @ ..], tail)) = pattern.items_and_tail() else {
@@ -141,15 +175,14 @@ impl Slots<'_> {
     }
 
     pub fn pattern(&mut self, pattern: &Syntax, depth: usize) -> Checked<Pattern> {
+        if self.notation.has_classes
+            && let Some(pattern) = with_stack(|| self.parse_pattern(pattern, depth))?
+        {
+            return Ok(pattern);
+        }
         let mut sequence =
             |items, tail| with_stack(|| self.sequence(items, tail, depth).map(Box::new));
         match (&pattern.kind, pattern.items_and_tail()) {
-            (_, Some(([head, word], None))) if head.name() == Some("~literal") => {
-                word.expect_identifier().map(Pattern::Keyword)
-            }
-            (_, Some(([head, word], None))) if head.name() == Some("~datum") => {
-                word.identifier().map(Pattern::Spelling).ok_or(Malformed::Unsupported)
-            }
             (_, Some((items, tail))) => sequence(items, tail).map(Pattern::List),
             (SyntaxKind::Compound(Shape::Vector, items), _) => {
                 sequence(items, None).map(Pattern::Vector)
@@ -158,6 +191,42 @@ impl Slots<'_> {
             (SyntaxKind::Literal(literal), _) => Ok(Pattern::Literal(literal.clone())),
             _ => Err(Malformed::Unsupported),
         }
+    }
+
+    /// Compiles a pattern that only `syntax-parse` has.
+    fn parse_pattern(&mut self, pattern: &Syntax, depth: usize) -> Checked<Option<Pattern>> {
+        Ok(Some(match (pattern.clause(), pattern.items_and_tail()) {
+            (Some(("~literal", [word])), _) => Pattern::Keyword(word.expect_identifier()?),
+            (Some(("~datum", [word])), _) => Pattern::Spelling(word.expect_identifier()?),
+            (Some(("~and", all)), _) => {
+                Pattern::All(all.iter().map(|it| self.single(it, depth)).collect::<Checked<_>>()?)
+            }
+            (Some(("~or" | "~or*", _)), _) => Pattern::Choice(Box::new(self.head(pattern, depth)?)),
+            (_, Some((items, tail))) if self.notation.needs_search(items) => {
+                let head = Box::new(self.heads(items, depth)?);
+                Pattern::Searched(
+                    head,
+                    tail.map(|it| self.pattern(it, depth)).transpose()?.map(Box::new),
+                )
+            }
+            _ if self.notation.class_of(pattern).is_some() => match self.head(pattern, depth)? {
+                Head::One(pattern) => pattern,
+                _ => return Err(Malformed::Unsupported),
+            },
+            _ => return Ok(None),
+        }))
+    }
+
+    /// Compiles a pattern that must match exactly one piece.
+    fn single(&mut self, pattern: &Syntax, depth: usize) -> Checked<Pattern> {
+        let mut may_splice = false;
+        if let Some(("~or" | "~or*", _)) = pattern.clause() {
+            pattern.for_each_identifier(|piece, identifier, _| {
+                may_splice |= matches!(identifier.name.as_str(), "~seq" | "~optional")
+                    || self.notation.class_of(piece).is_some();
+            });
+        }
+        if may_splice { Err(Malformed::Unsupported) } else { self.pattern(pattern, depth) }
     }
 
     fn identifier(
@@ -178,21 +247,19 @@ impl Slots<'_> {
         }
         let (name, class) = notation.split_class(written);
         let class = match class {
-            None if self.identifiers.contains(&name) => Class::Identifier,
+            None if depth == 0 && self.identifiers.contains(&name) => Class::Identifier,
             None => Class::Any,
             Some("id" | "identifier") => Class::Identifier,
             Some("expr") => Class::Expression,
             Some("keyword") => Class::Keyword,
             Some("str" | "string") => Class::String,
             Some("number") => Class::Number,
+            Some("nat") => Class::Natural,
+            Some("integer" | "exact-integer") => Class::Integer,
             Some("boolean") => Class::Boolean,
             Some(_) => return Err(Malformed::Unsupported),
         };
-        let slot = (name.name != "_" && !name.name.is_empty()).then(|| {
-            self.variables.push((Some(name), depth));
-            self.variables.len() - 1
-        });
-        Ok(Pattern::Variable(slot, class))
+        Ok(Pattern::Variable(self.bind(name, depth), class))
     }
 
     fn sequence(
@@ -202,20 +269,15 @@ impl Slots<'_> {
         depth: usize,
     ) -> Checked<Sequence> {
         let notation = self.notation;
-        let is_plus = |piece: &Syntax| notation.has_classes && piece.name() == Some("...+");
         let mut sequence = Sequence::default();
         let mut items = items.iter().peekable();
         while let Some(item) = items.next() {
-            match (
-                items.next_if(|next| notation.is_ellipsis(next) || is_plus(next)),
-                &sequence.repeat,
-            ) {
+            match (items.next_if(|next| notation.repeats(next)), &sequence.repeat) {
                 (None, None) => sequence.before.push(self.pattern(item, depth)?),
                 (None, Some(_)) => sequence.after.push(self.pattern(item, depth)?),
                 (Some(ellipsis), None) => {
-                    let first = self.variables.len();
-                    let pattern = self.pattern(item, depth + 1)?;
-                    let (slots, least) = (first..self.variables.len(), is_plus(ellipsis).into());
+                    let (pattern, slots) = self.bound_by(|this| this.pattern(item, depth + 1))?;
+                    let least = (!notation.is_ellipsis(ellipsis)).into();
                     sequence.repeat = Some(Repeat { pattern, slots, least });
                 }
                 (Some(ellipsis), Some(_)) => {
@@ -228,106 +290,5 @@ impl Slots<'_> {
         }
         sequence.tail = tail.map(|tail| self.pattern(tail, depth)).transpose()?;
         Ok(sequence)
-    }
-}
-
-impl<'e, 'a> Matcher<'e, 'a> {
-    pub fn new(expander: &'e Expander<'a>, place: Place, scope: ScopeId, form: &'e Syntax) -> Self {
-        Matcher { expander, place, scope, form, visited: 0 }
-    }
-
-    /// The steps to charge. Passing over a piece is far cheaper than building one.
-    pub fn cost(&self) -> usize {
-        1 + self.visited / 8
-    }
-
-    pub fn matches(&mut self, pattern: &Pattern, piece: &Syntax, slots: &mut [Matched]) -> bool {
-        self.visited += 1;
-        match pattern {
-            Pattern::Any => true,
-            &Pattern::Variable(slot, class) => {
-                if let Some(slot) = slot {
-                    slots[slot] = Matched::One(piece.clone());
-                }
-                class.admits(piece)
-            }
-            &Pattern::Keyword(keyword) => piece.identifier().is_some_and(|identifier| {
-                let meaning = self.expander.resolve(identifier, self.scope);
-                meaning.is_same(self.expander.resolve_at(keyword, self.place))
-            }),
-            Pattern::Spelling(word) => piece.name() == Some(word.name.as_str()),
-            Pattern::Literal(literal) => piece.literal() == Some(literal),
-            Pattern::List(sequence) => {
-                let (items, tail) = piece.items_and_tail().unwrap_or((&[], Some(piece)));
-                with_stack(|| self.sequence(sequence, items, tail, slots))
-            }
-            Pattern::Vector(sequence) => match &piece.kind {
-                SyntaxKind::Compound(Shape::Vector, items) => {
-                    with_stack(|| self.sequence(sequence, items, None, slots))
-                }
-                _ => false,
-            },
-        }
-    }
-
-    fn sequence(
-        &mut self,
-        sequence: &Sequence,
-        items: &[Syntax],
-        tail: Option<&Syntax>,
-        slots: &mut [Matched],
-    ) -> bool {
-        let Some(spare) = items.len().checked_sub(sequence.before.len() + sequence.after.len())
-        else {
-            return false;
-        };
-        let repeats = if sequence.repeat.is_some() { spare } else { 0 };
-        let (before, rest) = items.split_at(sequence.before.len());
-        let (repeated, rest) = rest.split_at(repeats);
-        let (after, rest) = rest.split_at(sequence.after.len());
-        if sequence.tail.is_none() && (tail.is_some() || !rest.is_empty()) {
-            return false;
-        }
-        let mut fixed = sequence.before.iter().zip(before).chain(sequence.after.iter().zip(after));
-        fixed.all(|(pattern, item)| self.matches(pattern, item, slots))
-            && sequence.repeat.as_ref().is_none_or(|repeat| self.repeat(repeat, repeated, slots))
-            && sequence.tail.as_ref().is_none_or(|pattern| {
-                self.visited += rest.len();
-                let rest = Syntax::list_of(rest.to_vec(), tail.cloned(), self.form.derived());
-                self.matches(pattern, &rest, slots)
-            })
-    }
-
-    fn repeat(&mut self, repeat: &Repeat, items: &[Syntax], slots: &mut [Matched]) -> bool {
-        let mut columns: Vec<_> =
-            repeat.slots.clone().map(|_| Vec::with_capacity(items.len())).collect();
-        for item in items {
-            if !self.matches(&repeat.pattern, item, slots) {
-                return false;
-            }
-            for (column, slot) in columns.iter_mut().zip(&mut slots[repeat.slots.clone()]) {
-                column.push(std::mem::take(slot));
-            }
-        }
-        for (column, slot) in columns.into_iter().zip(&mut slots[repeat.slots.clone()]) {
-            *slot = Matched::Many(column);
-        }
-        items.len() >= repeat.least
-    }
-}
-
-impl Class {
-    fn admits(self, piece: &Syntax) -> bool {
-        match self {
-            Class::Any => true,
-            Class::Identifier => piece.identifier().is_some(),
-            Class::Expression => piece.keyword().is_none(),
-            Class::Keyword => piece.keyword().is_some(),
-            Class::String => piece.string().is_some(),
-            Class::Number => {
-                matches!(piece.literal(), Some(Literal::Integer(_) | Literal::Number(_)))
-            }
-            Class::Boolean => matches!(piece.literal(), Some(Literal::Boolean(_))),
-        }
     }
 }

@@ -1,7 +1,8 @@
 //! Templates: compiling them, and filling them with what a pattern has matched.
 
 use super::Failure;
-use super::pattern::{Matched, Slots};
+use super::matcher::Matched;
+use super::pattern::Slots;
 use crate::expand::environment::{Mark, Place};
 use crate::expand::expander::Expander;
 use crate::expand::tree::{Checked, Identifier, Malformed, Shape, Syntax, SyntaxKind};
@@ -14,6 +15,10 @@ pub(super) enum Template {
     /// An identifier or a literal.
     Atom(Syntax),
     Compound(Shape, Vec<Element>, Source),
+    /// Racket's `(~@ . list)`: the items of a list.
+    Splice(Box<Template>),
+    /// Racket's `(~? first otherwise)`: `first`, unless a variable in it is absent.
+    Fallback(Box<Template>, Option<Box<Template>>),
 }
 
 #[derive(Debug)]
@@ -36,9 +41,17 @@ pub(super) struct Filler<'e, 'a> {
 
 impl Template {
     /// Visits the identifiers that it inserts, and says whether each stands first in a list.
-    pub fn for_each_identifier(&self, is_first: bool, visit: &mut impl FnMut(Identifier, bool)) {
+    pub fn for_each_identifier(&self, is_first: bool, visit: &mut dyn FnMut(Identifier, bool)) {
         match self {
             Template::Slot(_) => {}
+            Template::Splice(list) => {
+                with_stack(|| list.for_each_identifier(false, &mut |it, _| visit(it, false)))
+            }
+            Template::Fallback(first, otherwise) => {
+                for template in otherwise.iter().chain([first]) {
+                    with_stack(|| template.for_each_identifier(is_first, visit));
+                }
+            }
             Template::Atom(atom) => {
                 atom.identifier().into_iter().for_each(|it| visit(it, is_first))
             }
@@ -80,6 +93,20 @@ impl Slots<'_> {
             return with_stack(|| self.part(inner, loops, true));
         }
 
+        if let Some(word @ ("~@" | "~?")) = part.head().and_then(Syntax::name)
+            && let Some((_, rest)) = part.split_head().filter(|_| !is_escaped)
+        {
+            let mut inner = |piece| with_stack(|| self.part(piece, loops, false)).map(Box::new);
+            return match (word, rest.list()) {
+                ("~@", _) => inner(&rest).map(Template::Splice),
+                (_, Some([first])) => Ok(Template::Fallback(inner(first)?, None)),
+                (_, Some([first, otherwise])) => {
+                    Ok(Template::Fallback(inner(first)?, Some(inner(otherwise)?)))
+                }
+                _ => Err(Malformed::Unsupported),
+            };
+        }
+
         let mut elements = Vec::new();
         let mut items = items.iter().peekable();
         while let Some(item) = items.next() {
@@ -106,10 +133,7 @@ impl Slots<'_> {
         loops: &mut [Loop],
     ) -> Checked<Template> {
         let Some(mut slot) = self.variables.iter().rposition(|it| it.0 == Some(identifier)) else {
-            return match identifier.name.as_str() {
-                "~@" | "~?" => Err(Malformed::Unsupported),
-                _ => Ok(Template::Atom(piece.clone())),
-            };
+            return Ok(Template::Atom(piece.clone()));
         };
         // A variable that is under more ellipses than it needs is stepped by the innermost ones.
         let Some(unused) = loops.len().checked_sub(self.variables[slot].1) else {
@@ -156,7 +180,13 @@ impl<'e, 'a> Filler<'e, 'a> {
             &Template::Slot(slot) => match slots[slot] {
                 Matched::One(piece) => Ok(piece.clone()),
                 Matched::Many(_) => Err(Failure::UnevenRepeats),
+                Matched::Absent => Err(Failure::Absent),
             },
+            Template::Splice(_) | Template::Fallback(..) => {
+                let mut items = Vec::new();
+                self.append(template, slots, &mut items)?;
+                items.pop().filter(|_| items.is_empty()).ok_or(Failure::Procedural)
+            }
             Template::Atom(atom) => {
                 let kind = match atom.identifier() {
                     Some(identifier) => SyntaxKind::Identifier(self.rename(identifier)),
@@ -182,6 +212,32 @@ impl<'e, 'a> Filler<'e, 'a> {
         }
     }
 
+    /// Adds the items that a template in a list gives.
+    fn append(
+        &mut self,
+        template: &Template,
+        slots: &mut [&Matched],
+        items: &mut Vec<Syntax>,
+    ) -> Result<(), Failure> {
+        match template {
+            Template::Splice(list) => {
+                let list = with_stack(|| self.piece(list, slots))?;
+                items.extend_from_slice(list.list().ok_or(Failure::Procedural)?);
+            }
+            Template::Fallback(first, otherwise) => {
+                match (with_stack(|| self.append(first, slots, items)), otherwise) {
+                    (Err(Failure::Absent), Some(otherwise)) => {
+                        with_stack(|| self.append(otherwise, slots, items))?
+                    }
+                    (Err(Failure::Absent), None) => {}
+                    (outcome, _) => outcome?,
+                }
+            }
+            _ => items.push(self.piece(template, slots)?),
+        }
+        Ok(())
+    }
+
     fn repeat(
         &mut self,
         template: &Template,
@@ -190,14 +246,11 @@ impl<'e, 'a> Filler<'e, 'a> {
         items: &mut Vec<Syntax>,
     ) -> Result<(), Failure> {
         let Some((cursors, inner)) = loops.split_first() else {
-            items.push(self.piece(template, slots)?);
-            return Ok(());
+            return self.append(template, slots, items);
         };
         let mut sequences = Vec::with_capacity(cursors.len());
         for &(sequence, cursor) in cursors {
-            let Matched::Many(sequence) = slots[sequence] else {
-                return Err(Failure::UnevenRepeats);
-            };
+            let Matched::Many(sequence) = slots[sequence] else { return Err(Failure::Absent) };
             sequences.push((sequence, cursor));
         }
         let length = sequences.first().map_or(0, |(sequence, _)| sequence.len());

@@ -113,3 +113,78 @@ fn runaway_macros_are_stopped() {
         assert!(names.bindings.iter().any(|binding| binding.name == "after"));
     }
 }
+
+/// Defines `m` by a `syntax-parse` clause, and checks what `expression` then gives.
+#[track_caller]
+fn check_parse(clause: &str, expression: &str, wanted: &str) {
+    let text = format!(
+        "#lang racket
+         (require (for-syntax syntax/parse))
+         (begin-for-syntax
+           (define-syntax-class binding #:datum-literals (=) (pattern [name:id = value]) (pattern [name:id value]))
+           (define-splicing-syntax-class option (pattern (~seq key:keyword value:expr))))
+         (define-syntax (m stx) (syntax-parse stx {clause}))
+         (write {expression})"
+    );
+    check_output(&text, wanted);
+}
+
+#[test]
+fn syntax_parse_backtracks() {
+    check_parse(
+        "[(_ (~optional a:expr #:defaults ([a #'0])) b) #'(list a b)]",
+        "(list (m 1) (m 1 2))",
+        "((0 1) (1 2))",
+    );
+    check_parse(
+        "[(_ (~optional (~seq #:k a)) b) #'(list (~? a) (~? a 9) b)]",
+        "(list (m 1) (m #:k 1 2))",
+        "((9 1) (1 1 2))",
+    );
+    check_parse("[(_ (~seq k v) ...) #'(list (~@ v 'k) ...)]", "(m a 1 b 2)", "(1 a 2 b)");
+    check_parse(
+        "[(_ a:id ... b ... c:id) #''((a ...) (b ...) c)]",
+        "(list (m x 1 y z) (m x y))",
+        "(((x) (1 y) z) ((x) () y))",
+    );
+    check_parse(
+        "[(_ (~or* a:id (~and whole (a:id _))) ...) #''(a ...)] [_ #'0]",
+        "(list (m x (y 1)) (m 1))",
+        "((x y) 0)",
+    );
+}
+
+#[test]
+fn syntax_classes_that_are_only_patterns_are_followed() {
+    check_parse(
+        "[(_ (b:binding ...) e) #:fail-when (check-duplicate-identifier (attribute b.name)) \"twice\"
+          #'(let ([b.name b.value] ...) e)]",
+        "(m ([x 1] [y = 2]) (list x y))",
+        "(1 2)",
+    );
+    check_parse("[(_ o:option ... e) #'(list o.value ... e)]", "(m #:a 1 #:b 2 3)", "(1 2 3)");
+}
+
+#[test]
+fn code_that_only_rejects_bad_uses_is_passed_over() {
+    check_output(
+        "#lang racket
+         (define-syntax (m stx)
+           (syntax-case stx ()
+             [(_ (x ...)) (andmap identifier? (syntax->list #'(x ...)))
+              (begin (when (null? (syntax-e #'(x ...))) (raise-syntax-error #f \"empty\" stx)) #''(x ...))]
+             [_ (raise-syntax-error #f \"bad\" stx)]))
+         (write (m (a b)))",
+        "(a b)",
+    );
+}
+
+#[test]
+fn a_search_with_too_many_choices_is_stopped() {
+    let text = format!(
+        "#lang racket\n(define-syntax (m s) (syntax-parse s [(_ (~or* a b) ... 0) #'0])) (m {})",
+        "1 ".repeat(60)
+    );
+    let codes: Vec<_> = standalone(&text).2.iter().map(|problem| problem.code).collect();
+    assert_eq!(codes, ["expansion-limit"]);
+}
