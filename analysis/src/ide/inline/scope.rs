@@ -142,8 +142,8 @@ impl<'a> Scopes<'a> {
         Some(same_name[innermost(same_name, after.checked_sub(1)?, at)?].binding)
     }
 
-    /// A variable's definition reaches back to earlier text. One that replaces a macro or a built-in
-    /// procedure does not in every implementation, so it must not lie between the two places.
+    /// A variable's definition reaches back to earlier text. One that replaces a macro does not, nor
+    /// in Chez Scheme one that replaces a built-in, so these must not lie between the two places.
     pub fn check_top_level(&self, free: FreeName, call: Span) -> Result<(), Refusal> {
         let definitions = self.top_level.get(&free.name).map_or(&[][..], Vec::as_slice);
         for &id in definitions {
@@ -158,7 +158,7 @@ impl<'a> Scopes<'a> {
             };
             let replaces = || {
                 let is_late_macro = binding.kind == BindingKind::Macro && is_one_file;
-                let is_built_in = || tables::default_table(self.family).get(free.name).is_some();
+                let is_built_in = || tables::default_table(Family::R6rs).get(free.name).is_some();
                 definitions.len() > 1
                     || free.binding.is_some_and(|it| it != id)
                     || (self.family != Family::Racket && (is_late_macro || is_built_in()))

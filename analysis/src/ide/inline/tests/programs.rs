@@ -49,7 +49,7 @@ const PROGRAMS: [(&str, &str, &str); 18] = [
         "(run-N-times 1000 (make-test-list 1 100))",
         "(run-N-times 1 (make-test-list 1 9)) (write (ok:sort (make-test-list 1 9) <))",
     ),
-    ("traverse", "(do ((i 0 (+ i 1))) ((= i 1000)) (run))", "(run) (write *count*)"),
+    ("traverse", "(do ((i 0 (+ i 1))) ((= i 1000)) (run))", "(write (run))"),
 ];
 
 #[test]
