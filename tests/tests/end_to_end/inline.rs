@@ -72,8 +72,28 @@ fn the_editors_marks_are_on_higher_order_calls_only() {
 #[test]
 fn the_command_lists_and_shows_a_diff() {
     let project = Project::new(&[("a.scm", TOTALS)]);
-    expect![[]].assert_eq(&project.run(&["inline", "a.scm"]).stdout);
-    expect![[]].assert_eq(&project.run(&["inline", "a.scm:6:39"]).stdout);
+    expect![[r#"
+        a.scm:6:39: lambda on line 7 (exact)
+        a.scm:6:55: each (exact)
+        a.scm:7:20: each (local)
+        a.scm:7:50: totals (closed)
+        a.scm:8:10: totals (closed)
+    "#]]
+    .assert_eq(&project.run(&["inline", "a.scm"]).stdout);
+    expect![[r#"
+        Inline the lambda on line 7 (by the exact proof)
+        --- a.scm
+        +++ a.scm
+        @@ -3,6 +3,6 @@
+               '()
+               (let ((head (car xs)))
+                 (define (each g items)
+        -          (if (null? items) '() (cons (g (car items)) (each g (cdr items)))))
+        +          (if (null? items) '() (cons (+ head (car items)) (each g (cdr items)))))
+                 (cons head (each (lambda (n) (+ head n)) (totals (cdr xs)))))))
+         (display (totals '(1 2 3)))
+    "#]]
+    .assert_eq(&project.run(&["inline", "a.scm:6:39"]).stdout);
     assert_eq!(project.read("a.scm"), TOTALS);
 }
 

@@ -49,7 +49,11 @@ const PROGRAMS: [(&str, &str, &str); 18] = [
         "(run-N-times 1000 (make-test-list 1 100))",
         "(run-N-times 1 (make-test-list 1 9)) (write (ok:sort (make-test-list 1 9) <))",
     ),
-    ("traverse", "(do ((i 0 (+ i 1))) ((= i 1000)) (run))", "(write (run))"),
+    (
+        "traverse",
+        "(run-traverse))\n\n(do ((i 0 (+ i 1))) ((= i 1000)) (run))",
+        "(traverse *root*))\n(write (run))",
+    ),
 ];
 
 #[test]
