@@ -1,5 +1,5 @@
 use super::{Halt, Method, Solution, solve};
-use crate::flow::{Facts, FlowSet, Procedure, Value};
+use crate::flow::{Facts, FlowSet, Procedure, Round, Value};
 use crate::ir::{Code, ExprId, ExprKind};
 use crate::limits::{Cancellation, Limits};
 use crate::oracle::{Features, Subject, for_programs};
@@ -161,11 +161,64 @@ fn p4f_aac_and_pdcfa_find_the_same_flow_sets() {
             let finished: Vec<_> =
                 solutions.iter().filter(|solution| solution.halt.is_none()).collect();
             references(&subject.code).find_map(|expr| {
-                let flow =
-                    |facts: &Facts| outline(facts, facts.flow_in(expr, crate::flow::Round::First));
+                let flow = |facts: &Facts| outline(facts, facts.flow_in(expr, Round::First));
                 let sets: Vec<_> = finished.iter().map(|solution| flow(&solution.facts)).collect();
                 sets.iter().any(|set| *set != sets[0]).then(|| format!("k = {k}: {sets:?}"))
             })
         })
     });
+}
+
+/// The references where the default analysis has a value that a machine rules out.
+fn coarser_references(subject: &Subject, default: &Facts, method: &str) -> Vec<ExprId> {
+    let other =
+        analyse(&subject.code, method, &Limits { reference_steps: 2_000_000, ..Limits::default() })
+            .facts;
+    let is_coarser = |&expr: &ExprId| {
+        let [ours, theirs] = [default, &other].map(|facts| facts.flow_in(expr, Round::First));
+        let allowed = outline(&other, theirs);
+        let is_allowed = |value: Value| {
+            let alone = outline(default, Some(default.flow_set([value], Round::First)));
+            [&alone[0], default.store.kind(value).name(), "unknown"]
+                .iter()
+                .any(|name| allowed.iter().any(|it| it == name))
+        };
+        !ours.into_iter().flat_map(|flow| flow.values).all(is_allowed)
+    };
+    references(&subject.code).filter(is_coarser).collect()
+}
+
+#[test]
+fn the_default_is_seldom_coarser_than_cfa2_or_mcfa() {
+    let counts = std::cell::Cell::new([0; 3]);
+    for_programs(100, Features::all() - Features::UNKNOWN_CODE, |subject| {
+        let default = analyse(&subject.code, "default", &Limits::default()).facts;
+        let reached =
+            references(&subject.code).filter(|&expr| default.flow_in(expr, Round::First).is_some());
+        let [cfa2, mcfa] =
+            ["cfa2", "mcfa:1"].map(|method| coarser_references(subject, &default, method).len());
+        let [all, all_cfa2, all_mcfa] = counts.get();
+        counts.set([all + reached.count(), all_cfa2 + cfa2, all_mcfa + mcfa]);
+        None
+    });
+    let [all, cfa2, mcfa] = counts.get();
+    println!("of {all} references, {cfa2} are coarser than in cfa2, and {mcfa} than in mcfa:1");
+    assert!(cfa2.max(mcfa) * 50 < all, "{cfa2} and {mcfa} of {all}");
+}
+
+#[test]
+#[ignore = "needs the programs of the package stalin"]
+fn the_analyses_pass_the_oracle_on_the_benchmark_programs() {
+    for (name, text) in crate::oracle::benchmark_programs() {
+        let subject = Subject::new(&text, 0).unwrap();
+        for method in ["0cfa", "mcfa:1", "cfa2", "big-cfa2"] {
+            let Solution { facts, halt, .. } = analyse(
+                &subject.code,
+                method,
+                &Limits { reference_steps: 5_000_000, ..Limits::default() },
+            );
+            assert!(method != "0cfa" || halt.is_none(), "0cfa stopped on {name}");
+            assert_eq!(subject.contradiction(&facts), None, "{method} on {name}");
+        }
+    }
 }
