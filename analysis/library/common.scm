@@ -125,9 +125,18 @@
 (define (%sort-vector! less? items)
   (vector-copy! items 0 (%sorted-vector less? items)))
 
-(define (filter keep? items) (%filter keep? items))
+;; `some` may share a tail with `items`, so what is written to it may be written to them. Saying so
+;; keeps the other items out of the result.
+(define (%sharing items some)
+  (when (and (%boolean) (pair? some))
+    (set-car! (%tail items) (%item some))
+    (set-cdr! (%tail items) (%tail some)))
+  some)
 
-(define (partition keep? items) (values (%filter keep? items) (%reject keep? items)))
+(define (filter keep? items) (%sharing items (%filter keep? items)))
+
+(define (partition keep? items)
+  (values (%sharing items (%filter keep? items)) (%sharing items (%reject keep? items))))
 
 (define ormap (%over-lists (f) (call next) () #f (or (call f) (next))))
 
@@ -136,7 +145,11 @@
 
 (define count (%over-lists (f) (call next) () (%number) (begin (call f) (next))))
 
-(define append-map (%over-lists (f) (call next) () '() (append (call f) (next))))
+;; The last list is not copied.
+(define append-map
+  (%over-lists (f) (call next) () '()
+               (let* ((part (call f)) (rest (next)))
+                 (if (null? rest) part (append part rest)))))
 
 (define filter-map
   (%over-lists (f) (call next) () '() (let ((kept (call f))) (if kept (cons kept (next)) (next)))))

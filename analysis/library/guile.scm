@@ -146,3 +146,7 @@
                                     (let ((continue (lambda () (skip #t))))
                                       (and test (let () body ... #t)))))
                          (again)))))))))
+
+(define (string-split text criterion)
+  (%try-characters criterion)
+  (cons (%string) (%list-of (%string))))

@@ -10,7 +10,7 @@
 (define (find wanted? items) (%find wanted? items))
 (define (memp wanted? items) (%find-tail wanted? items))
 (define (assp wanted? entries) (%find-entry wanted? entries))
-(define (remp unwanted? items) (%reject unwanted? items))
+(define (remp unwanted? items) (%sharing items (%reject unwanted? items)))
 
 ;; MIT Scheme's `list-sort` is the same.
 (define (list-sort less? items) (%sorted-list less? items))

@@ -67,6 +67,10 @@
   (let next ((lists lists))
     (if (null? lists) '() (cons (cdr (car lists)) (next (cdr lists))))))
 
+;; R7RS leaves the order of a comparison's arguments open, and Guile's is not the usual one.
+(define (%either-way same? one other)
+  (if (%boolean) (same? one other) (same? other one)))
+
 (define member
   (case-lambda
     ((wanted items)
@@ -77,7 +81,7 @@
     ((wanted items same?)
      (let next ((items items))
        (cond ((null? items) #f)
-             ((same? wanted (car items)) items)
+             ((%either-way same? wanted (car items)) items)
              (else (next (cdr items))))))))
 
 (define assoc
@@ -93,7 +97,7 @@
        (if (null? entries)
            #f
            (let ((entry (car entries)))
-             (if (same? key (car entry)) entry (next (cdr entries)))))))))
+             (if (%either-way same? key (car entry)) entry (next (cdr entries)))))))))
 
 ;; Chez Scheme takes the procedure first, and the others take it last.
 (define (sort a b)
@@ -158,7 +162,8 @@
               (cond ((pair? result) (car result))
                     (else (%set-promise-result! promise (cons value '()))
                           value)))))
-      promise))
+      ;; Chez Scheme's promises are thunks.
+      (if (and (procedure? promise) (%boolean)) (promise) promise)))
 
 ;;; Parameters
 

@@ -56,7 +56,7 @@
 
 ;; A plain file may mean R6RS's `remove`, which takes an item and not a predicate.
 (define (remove unwanted items)
-  (if (procedure? unwanted) (%reject unwanted items) (%list-of (%item items))))
+  (if (procedure? unwanted) (%sharing items (%reject unwanted items)) (%without items)))
 
 (define (filter! keep? items)
   (for-each keep? items)

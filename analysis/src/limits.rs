@@ -64,6 +64,8 @@ pub(crate) struct Limits {
     pub reference_steps: u64,
     /// The frames that CFA2 keeps apart at one label of one entry.
     pub cfa2_frames: usize,
+    /// The entries of one procedure that keep their numbers, and those that are kept apart at all.
+    pub cfa2_entries: std::ops::RangeInclusive<usize>,
     /// How many calls may be pending in Big CFA2.
     pub big_cfa2_depth: usize,
 
@@ -116,6 +118,7 @@ impl Default for Limits {
 
             reference_steps: 50_000_000,
             cfa2_frames: 4,
+            cfa2_entries: 8..=32,
             big_cfa2_depth: 20_000,
 
             #[cfg(test)]
@@ -142,6 +145,7 @@ impl Limits {
             short_vector: random.usize(..3),
             quoted_objects: random.usize(..4),
             cfa2_frames: random.usize(..2),
+            cfa2_entries: 0..=random.usize(..3),
             ..Limits::default()
         }
     }

@@ -10,6 +10,10 @@
 (define foldl (%over-lists (f initial) (call next) ((sum initial)) sum (next (call f sum))))
 (define foldr (%over-lists (f initial) (call next) () initial (call f (next))))
 
+;; Pairs are immutable, so it does not matter which are shared.
+(define (filter keep? items) (%filter keep? items))
+(define (partition keep? items) (values (%filter keep? items) (%reject keep? items)))
+
 (define (filter-not unwanted? items) (%reject unwanted? items))
 (define (findf wanted? items) (%find wanted? items))
 (define (memf wanted? items) (%find-tail wanted? items))

@@ -75,7 +75,7 @@ impl Machine<'_> {
                 ]);
                 call(before, &[])
             }
-            ("with-exception-handler", &[procedure, thunk]) => {
+            ("with-exception-handler" | "%with-exception-handler", &[procedure, thunk]) => {
                 if !self.heap.is_procedure(procedure) {
                     return error("with-exception-handler: not a procedure");
                 }
@@ -106,6 +106,15 @@ impl Machine<'_> {
                 _ if self.heap.is_procedure(parameter) => unsupported("a built-in parameter"),
                 _ => error("parameterize: not a parameter"),
             },
+            ("%unknown" | "%unknown-of" | "%escape", _) => {
+                self.outside.keep(arguments.iter().copied());
+                Ok(Step::Return(if builtin.name == "%escape" {
+                    Value::Void
+                } else {
+                    Value::Outside
+                }))
+            }
+            ("%boolean", []) => Ok(Step::Return(Value::Boolean(self.outside.random.bool()))),
             ("%fail", _) => error("a built-in procedure failed"),
             ("exit" | "emergency-exit", _) => Err(Stop::End(Outcome::Finished)),
             (name, _) => self.primitive(name, arguments).map(Step::Return),

@@ -8,7 +8,7 @@ use super::machine::{Frame, Machine, Next, Step};
 use crate::ir::{ExprId, ExprKind};
 
 pub(super) struct Outside {
-    random: fastrand::Rng,
+    pub random: fastrand::Rng,
     kept: Vec<Value>,
 }
 

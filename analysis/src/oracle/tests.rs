@@ -1,8 +1,14 @@
 //! Tests of the oracle itself, and of the default analysis against it.
 
+use rustc_hash::FxHashSet;
+
 use super::property::{counterexample, features};
-use super::{Features, Outcome, Settings, Subject, for_programs, generate, run};
+use super::{
+    Features, Heap, Observer, Outcome, Settings, Subject, Value, for_programs, generate, run,
+};
 use crate::flow;
+use crate::ide::{Severity, fixture::Fixture};
+use crate::ir::ExprId;
 use crate::limits::{BrokenRule, Cancellation, Limits};
 
 #[track_caller]
@@ -98,6 +104,52 @@ fn every_value_is_in_its_flow_set_under_tiny_budgets() {
     for_programs(300, Features::all(), |subject| {
         unsoundness(subject, &Limits::tiny(subject.settings.seed))
     });
+}
+
+#[test]
+fn no_run_gets_past_a_warning_or_reaches_faded_code() {
+    #[derive(Default)]
+    struct Progress {
+        reached: FxHashSet<ExprId>,
+        passed: FxHashSet<ExprId>,
+    }
+    impl Observer for Progress {
+        fn reach(&mut self, expr: ExprId) {
+            self.reached.insert(expr);
+        }
+        fn value(&mut self, _: &Heap, expr: ExprId, _: Value) {
+            self.passed.insert(expr);
+        }
+    }
+    let warnings = std::cell::Cell::new(0);
+    for_programs(300, Features::all(), |subject| {
+        let analysis = Fixture::new(subject.text).analysis();
+        let (program, mut progress) = (&analysis.code.program, Progress::default());
+        run(&analysis.code, subject.settings, &mut progress);
+        analysis.diagnostics().into_iter().find_map(|diagnostic| {
+            let sources = |exprs: &FxHashSet<ExprId>| {
+                exprs
+                    .iter()
+                    .map(|&expr| program.exprs[expr].source)
+                    .filter(|it| it.is_verbatim())
+                    .collect::<Vec<_>>()
+            };
+            let is_wrong = match diagnostic.code {
+                "unreachable-code" => {
+                    sources(&progress.reached).iter().any(|it| diagnostic.span.contains(it.span))
+                }
+                _ if diagnostic.severity == Severity::Warning => {
+                    warnings.set(warnings.get() + 1);
+                    sources(&progress.passed).iter().any(|it| it.span == diagnostic.span)
+                }
+                _ => false,
+            };
+            is_wrong.then(|| {
+                format!("`{}`: {}", &subject.text[diagnostic.span.range()], diagnostic.message)
+            })
+        })
+    });
+    assert!(warnings.get() > 50, "only {} warnings were tried", warnings.get());
 }
 
 #[test]

@@ -16,6 +16,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::anf::{Label, RoutineId};
+use super::entries::Entries;
 use super::frames::{Heap, Slots};
 use super::semantics::{Invocation, Semantics, Step};
 use super::{Engine, Halt};
@@ -24,6 +25,7 @@ use crate::limits::with_stack;
 
 pub(super) struct BigCfa2<'a> {
     heap: &'a Heap,
+    admitted: Entries,
     roots: Vec<Invocation>,
     /// How many of the roots have been applied at all.
     applied: usize,
@@ -75,6 +77,7 @@ impl BigCfa2<'_> {
         let (roots, summaries) = (Vec::new(), FxHashMap::default());
         BigCfa2 {
             heap,
+            admitted: Entries::default(),
             roots,
             applied: 0,
             summaries,
@@ -139,8 +142,9 @@ impl BigCfa2<'_> {
                     continue;
                 }
                 Step::Call { mut result, callees } => {
-                    for callee in &callees {
-                        let more = self.apply(semantics, callee)?;
+                    for callee in callees {
+                        let callee = self.admitted.admit(&mut semantics.store, callee);
+                        let more = self.apply(semantics, &callee)?;
                         result = semantics.store.join(result, more);
                     }
                     semantics.deliver(label, result, &mut frame).into_iter().collect()

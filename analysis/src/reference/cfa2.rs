@@ -12,6 +12,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::anf::{Atom, Label, Origin, RoutineId, Slot};
+use super::entries::Entries;
 use super::frames::{Heap, Slots, StackFrame};
 use super::machine::Worklist;
 use super::semantics::{Invocation, Semantics, Step};
@@ -23,6 +24,7 @@ id! { EntryId; }
 
 pub(super) struct Cfa2 {
     heap: Heap,
+    admitted: Entries,
     entry_ids: FxHashMap<(RoutineId, Parameters), EntryId>,
     entries: IndexVec<EntryId, Entry>,
     /// The paper's *Seen*, less the summaries.
@@ -79,6 +81,7 @@ impl Cfa2 {
     pub fn new(heap: Heap) -> Cfa2 {
         Cfa2 {
             heap,
+            admitted: Entries::default(),
             entry_ids: FxHashMap::default(),
             entries: IndexVec::new(),
             edges: IndexSet::default(),
@@ -115,6 +118,7 @@ impl Cfa2 {
                     if let Some(operator) = operator.filter(|_| !is_tail) {
                         call.slots.set(operator, callee.operator);
                     }
+                    let callee = self.admitted.admit(&mut semantics.store, callee);
                     let callee = self.enter(semantics, &callee);
                     if self.entries[callee].callers.insert(call.clone()) {
                         for result in self.entries[callee].summaries.clone() {

@@ -9,6 +9,7 @@
 mod anf;
 mod big_cfa2;
 mod cfa2;
+mod entries;
 mod frames;
 mod machine;
 mod method;

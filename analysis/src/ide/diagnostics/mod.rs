@@ -69,7 +69,12 @@ impl Snapshot {
         }
         let mut common: Option<Vec<Diagnostic>> = None;
         for program in self.each_program(file, cancellation)? {
-            let found = program?.diagnostics();
+            let mut program = program?;
+            // The published analyses keep no record of why a call does not return.
+            if program.settings.method != Default::default() {
+                program = program.with_method(Default::default(), cancellation)?.into();
+            }
+            let found = program.diagnostics();
             match &mut common {
                 None => common = Some(found),
                 Some(common) => {

@@ -2,7 +2,8 @@
 ;;
 ;; Before this file come one implementation's `lookup`, `attempt` and `describe-own`, the shared
 ;; `seen`, `note` and `mark!`, and then `samples`, a vector of thunks, and `subjects`, a list of
-;; (name fewest most). A line of output is (name (sample ...) results arguments seen).
+;; (name fewest most). A line of output is (name (sample ...) results seen arguments marked),
+;; where `marked` is the arguments once the results have been overwritten.
 
 (define (describe x depth)
   (define (part y) (describe y (- depth 1)))
@@ -57,9 +58,10 @@
         (and results
              (let ((outline (map (lambda (x) (if (boolean? x) x (car (describe x 1)))) results)))
                (when (memq #t (cons (new? outline) (map (lambda (i s) (new? (cons i s))) (up-to (length choice)) choice)))
-                 (let* ((returned (describe results 7)))
+                 (let* ((each (lambda () (map (lambda (x) (describe x 6)) arguments)))
+                        (line (list name choice (describe results 7) (describe seen 7) (each))))
                    (attempt (lambda () (mark! results 4)))
-                   (write (list name choice returned (map (lambda (x) (describe x 6)) arguments) (describe seen 7)) report)
+                   (write (append line (list (each))) report)
                    (newline report)))
                #t)))))
   (define (vary choice)

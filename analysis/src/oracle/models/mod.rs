@@ -14,8 +14,8 @@ use std::process::{Command, Stdio};
 
 use self::suites::Suite;
 use crate::expand::{self, tables::EntryKind};
-use crate::flow::{self, Round, primitives::Primitive};
-use crate::ir::{ExprKind, Family, LambdaRole};
+use crate::flow::{self, Round, SetId, primitives::Primitive};
+use crate::ir::{ExprKind, Family, LambdaRole, Variable};
 use crate::limits::{Cancellation, Limits};
 use crate::syntax::{self, Datum, DatumKind, FileId, Literal};
 
@@ -60,17 +60,11 @@ fn check(suites: &[Suite]) {
         let report = real_calls(suite, &subjects(suite, &mut tried));
         for line in report.lines() {
             let data = syntax::read(FileId(0), line, &Limits::default());
-            let [name, choice, results, arguments, seen] = items(&data.data[0]) else {
-                panic!("{line}")
-            };
+            let [name, choice, observed @ ..] = items(&data.data[0]) else { panic!("{line}") };
             let name = &line[name.span.range()];
             let samples: Vec<_> =
                 items(choice).iter().map(|it| suite.samples[integer(it) as usize]).collect();
-            let mut expected = vec![("results".to_owned(), results), ("seen".to_owned(), seen)];
-            expected.extend(
-                items(arguments).iter().enumerate().map(|(at, it)| (format!("argument-{at}"), it)),
-            );
-            if let Some((variable, real)) = first_missed(suite, name, &samples, expected) {
+            if let Some((variable, real)) = first_missed(suite, name, &samples, observed) {
                 let fault = format!(
                     "({name} {}): {variable} = {}",
                     samples.join(" "),
@@ -177,7 +171,7 @@ fn first_missed<'a>(
     suite: &Suite,
     name: &str,
     samples: &[&str],
-    expected: Vec<(String, &'a Datum)>,
+    observed: &'a [Datum],
 ) -> Option<(String, &'a Datum)> {
     let mut text = format!("{}\n{}", suite.header, shared(suite));
     let mut call = name.to_owned();
@@ -185,22 +179,37 @@ fn first_missed<'a>(
         writeln!(text, "(define argument-{at} {sample})").unwrap();
         write!(call, " argument-{at}").unwrap();
     }
+    let call = format!("({call})");
     writeln!(
         text,
-        "(define results (call-with-values (lambda () ({call})) list))\n(mark! results 4)"
+        "(define results (call-with-values (lambda () {call}) list))\n(mark! results 4)"
     )
     .unwrap();
     let (code, _, problems) = expand::standalone(&text);
     assert!(problems.is_empty(), "{problems:?} in {text}");
     let facts = flow::solve(&code, &Limits::default(), &Cancellation::default()).unwrap();
-    expected.into_iter().find(|(name, real)| {
-        let variable = code
-            .program
-            .variables
-            .position(|it| it.name == name.as_str() && code.program.owns(it.source.span));
-        let flow = variable.and_then(|variable| facts.variable_flow_in(variable, Round::First));
-        !flow.is_some_and(|flow| description::allows(&facts, &flow.values, real))
-    })
+    let flow = |name: &str| {
+        let is_it = |it: &Variable| it.name == name && code.program.owns(it.source.span);
+        let flow = facts.variable_flow_in(code.program.variables.position(is_it)?, Round::First);
+        Some(flow?.values)
+    };
+    if flow("results").is_none() && suite.is_unchecked(name) {
+        return None;
+    }
+    let [results, seen, arguments, marked] = observed else { panic!("{observed:?}") };
+    // A program may not rely on an unspecified result, whatever it shares.
+    let is_void = |point| facts.graph.value(point, Round::First) == Some(SetId::VOID);
+    let call = code
+        .program
+        .exprs
+        .position(|it| text.get(it.source.span.range()) == Some(&call) && it.source.is_verbatim());
+    let is_unspecified = call.is_some_and(|call| facts.points(call).any(is_void));
+    let arguments = items(if is_unspecified { arguments } else { marked }).iter().enumerate();
+    let mut expected = vec![("results".to_owned(), results), ("seen".to_owned(), seen)];
+    expected.extend(arguments.map(|(at, real)| (format!("argument-{at}"), real)));
+    expected
+        .into_iter()
+        .find(|(name, real)| !description::allows(&facts, &flow(name).unwrap_or_default(), real))
 }
 
 fn items(datum: &Datum) -> &[Datum] {

@@ -6,14 +6,20 @@
 (error-value->string-handler (lambda (value width) ""))
 (error-print-context-length 0)
 
+;; A watchdog breaks a call that it finds running twice.
+(define running #f)
+(define main (current-thread))
+(void (thread (lambda ()
+                (let watch ((before #f))
+                  (when (and running (eq? running before)) (break-thread main))
+                  (let ((now running))
+                    (sleep 0.1)
+                    (watch now))))))
+
 (define (attempt thunk)
-  (define result #f)
-  (define worker
-    (thread (lambda ()
-              (with-handlers (((lambda (failure) #t) void))
-                (set! result (thunk))))))
-  (unless (sync/timeout 0.2 worker) (kill-thread worker))
-  result)
+  (with-handlers (((lambda (failure) #t) (lambda (failure) (set! running #f) #f)))
+    (set! running (box thunk))
+    (begin0 (thunk) (set! running #f))))
 
 (define (describe-own x part)
   (cond ((keyword? x) '(keyword))

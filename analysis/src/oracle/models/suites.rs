@@ -17,7 +17,7 @@ pub(super) struct Suite {
 }
 
 /// Arguments in any dialect. The first seven are tried most in calls with many arguments.
-const SAMPLES: [&str; 24] = [
+const SAMPLES: [&str; 23] = [
     "0",
     "1",
     "(list 1 'a \"s\")",
@@ -41,7 +41,6 @@ const SAMPLES: [&str; 24] = [
     "(vector)",
     "(lambda all (note all) #f)",
     "(lambda all (note all) (list 'r))",
-    "(lambda all (note all) (values 1 'w))",
 ];
 
 /// Parts of the names of procedures that may reach outside the process, end it, or wait.
@@ -53,6 +52,12 @@ const DANGEROUS: &str = "file director dir path system process exec exit quit ab
 
 /// Parts of harmless names that hold one of those.
 const INNOCENT: [&str; 6] = ["gcd", "logcount", "duplicates", "pretty-", "arity", "regexp-exec"];
+
+/// Guile skips some checks that its manual implies: `(< 'a)` and `(* 1 "s")` give a result. A model
+/// may reject such arguments of these procedures, as the warning is worth more.
+const UNCHECKED_IN_GUILE: &str = "* < <= = > >= expt integer-expt boolean=? iota delete! delq! delv! \
+    sort sort! lset-adjoin lset-difference lset-union reduce-right hash-table-ref string-fill! \
+    open-input-string call-with-input-string";
 
 /// Whether a procedure can be called with any arguments. Only those with a model are ever tried.
 pub(super) fn is_harmless(name: &str) -> bool {
@@ -181,6 +186,14 @@ impl Suite {
         let (header, real_header, samples) =
             (header.to_owned(), header.to_owned(), [&SAMPLES, extra].concat());
         Suite { family, library, header, real_header, prefix, samples, command, prelude }
+    }
+
+    /// Whether the implementation takes arguments for this procedure that it is not meant to.
+    pub fn is_unchecked(&self, name: &str) -> bool {
+        let name = name.trim_start_matches(self.prefix);
+        let is_comparison = ["=?", "<?", ">?"].iter().any(|end| name.ends_with(end));
+        self.command[0] == "guile"
+            && (is_comparison || UNCHECKED_IN_GUILE.split_whitespace().any(|it| it == name))
     }
 
     pub fn table(&self) -> Table {
