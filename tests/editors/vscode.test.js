@@ -129,7 +129,8 @@ scenario("the picker changes the analysis", async () => {
   await code.pick("0cfa");
   await code.statusItem.filter({ hasText: "(0cfa)" }).waitFor();
   await eventually(async () => {
-    await code.page.keyboard.press("Escape");
+    await code.goTo("same.rkt", "name))");
+    await code.goTo("same.rkt", "size name");
     assert.match(await hoverText(), /tea/);
   });
   await code.command("Choose Analysis");

@@ -1,5 +1,6 @@
 // Drives real VS Code (code-server, shown in headless Chromium) with the built extension in it.
 
+import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
@@ -12,7 +13,7 @@ import { URL, URLSearchParams } from "node:url";
 import { chromium } from "playwright-core";
 import { required, writeFiles } from "./support.js";
 
-const PATIENCE_MS = 90_000;
+const PATIENCE_MS = Number(process.env.P ?? 90_000);
 
 const PLAIN_SETTINGS = {
   "chat.disableAIFeatures": true,
@@ -143,8 +144,7 @@ export class Workbench {
   async pick(text, label = text) {
     const widget = this.page.locator(".quick-input-widget");
     await widget.locator("input[type=text]").fill(text);
-    await widget.locator(".monaco-list-row.focused", { hasText: label }).waitFor();
-    await this.page.keyboard.press("Enter");
+    await widget.locator(".monaco-list-row", { hasText: label }).first().click();
   }
 
   async command(title) {
@@ -181,7 +181,9 @@ export class Workbench {
 
   /** Opens the list of code actions at the cursor, and gives its first row. */
   async codeActions() {
-    await this.page.locator("[class*=codicon-gutter-lightbulb], .lightBulbWidget").waitFor();
+    await this.page
+      .locator("[class*=codicon-gutter-lightbulb], .lightBulbWidget:visible")
+      .waitFor();
     await this.page.keyboard.press("Control+.");
     const row = this.page.locator(".action-widget .monaco-list-row.focused");
     await row.waitFor();
@@ -191,18 +193,26 @@ export class Workbench {
   async contextMenu(title) {
     await this.page.keyboard.press("Shift+F10");
     const item = this.page.getByRole("menuitem", { name: title });
-    await item.hover();
-    await this.page.keyboard.press("Enter");
+    // A menu ignores the mouse for a moment after it opens.
+    await eventually(async () => {
+      await item.click({ delay: 150 });
+      assert.ok(await item.isHidden());
+    });
   }
 
   /** Counts the decorations whose style, or whose pseudo-element's, has a value. */
   decorations(property, value, pseudo = null) {
     return this.page.$$eval(
-      ".editor-instance :is(.view-overlays .cdr, .view-line span[class*=ced-])",
+      ".editor-instance [class*=ced-]",
       (elements, [property, value, pseudo]) =>
         elements.filter((e) => globalThis.getComputedStyle(e, pseudo)[property] === value).length,
       [property, value, pseudo],
     );
+  }
+
+  /** Waits for one of those decorations. */
+  marked(...style) {
+    return eventually(async () => assert.ok(await this.decorations(...style)));
   }
 }
 

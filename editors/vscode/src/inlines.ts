@@ -29,7 +29,7 @@ export function registerInlineMarks(connection: Connection): Marks {
         return {
           style,
           location: new vscode.Location(document.uri, bracket),
-          meaning: `β: Refactor… can inline ${site.callee} here.`,
+          meaning: "β marks a call that is safe to inline, with Refactor…",
         };
       });
     },

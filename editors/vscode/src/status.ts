@@ -90,7 +90,8 @@ function look(health: Health, status: Status | undefined): Look {
         icon: "info",
         words: "precision reduced",
         tooltip:
-          "The analysis ran out of budget in this file. Its answers still hold, but are coarser.",
+          status.reason ??
+          "A budget ran out in this file. The answers still hold, but are coarser.",
       };
     case "analysing":
     case undefined:
