@@ -16,7 +16,7 @@ use super::macros::Macro;
 use super::tree::Syntax;
 use super::{Module, top_level};
 use crate::ir::Family::{self, Guile, R6rs, Racket, Scheme};
-use crate::ir::Provenance;
+use crate::ir::{Builtin, ExprKind, LambdaId, Program, Provenance};
 use crate::limits::Limits;
 use crate::syntax::{self, FileId, Symbol};
 
@@ -47,9 +47,21 @@ pub(super) fn find(name: Symbol, family: Family) -> Option<&'static Item> {
     INDEX.get(&(name, family)).copied()
 }
 
+/// The first clause of a built-in procedure that is written in Scheme, and the code that holds it.
+pub(crate) fn library_procedure(builtin: Builtin) -> Option<(&'static Program, LambdaId)> {
+    let program =
+        &find(builtin.name, builtin.family).filter(|item| !item.is_macro())?.module().program;
+    let &form = program.forms.first()?;
+    let ExprKind::Define { value, .. } = program.exprs[program.lambdas[form].body].kind else {
+        return None;
+    };
+    let ExprKind::Lambda(first) = program.exprs[value].kind else { return None };
+    Some((program, first))
+}
+
 /// The code of each definition that is no macro.
 #[cfg(test)]
-pub(crate) fn library_programs() -> impl Iterator<Item = &'static crate::ir::Program> {
+pub(crate) fn library_programs() -> impl Iterator<Item = &'static Program> {
     ITEMS.iter().filter(|(item, _)| !item.is_macro()).map(|(item, _)| &item.module().program)
 }
 

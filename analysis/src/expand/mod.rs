@@ -35,6 +35,7 @@ mod top_level;
 mod tree;
 
 pub(crate) use host::{Host, Options, Target, Unavailable};
+pub(crate) use library::library_procedure;
 #[cfg(test)]
 pub(crate) use library::library_programs;
 pub(crate) use link::link;

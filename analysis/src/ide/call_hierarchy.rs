@@ -3,6 +3,8 @@
 use indexmap::IndexMap;
 
 use super::calls::Call;
+use super::index::is_written;
+use super::note::excerpt;
 use super::procedure::{Body, Callee};
 use super::{Analysis, Span, Survey, cursor};
 use crate::ir::{ExprKind, LambdaId, LambdaRole};
@@ -112,11 +114,12 @@ impl Analysis {
         let name = match (is_procedure, second, items.first()) {
             (true, ..) => Callee::of_lambda(self, id).label(),
             (false, Some(name), _) => self.slice(name.span).to_owned(),
-            (false, None, _) => super::note::excerpt(self.slice(form), 24),
+            (false, None, _) => excerpt(self.slice(form), 24),
         };
-        let around = structure.enclosing(id).skip(1).find_map(|it| {
-            program.lambdas[it].name.filter(|_| super::index::is_written(program, it))
-        });
+        let around = structure
+            .enclosing(id)
+            .skip(1)
+            .find_map(|it| program.lambdas[it].name.filter(|_| is_written(program, it)));
         Routine {
             name,
             form,

@@ -108,11 +108,17 @@ impl Survey {
         if callees.iter().all(is_evident) {
             return None;
         }
+        let focus = |callee: &Callee| match callee.body {
+            Body::Lambda(lambda) if callee.name.is_some() => {
+                Some(callee.analysis.routine(lambda).focus)
+            }
+            _ => callee.origin,
+        };
         let shown = if callees.len() > MOST { MOST - 1 } else { MOST };
         let mut names: Vec<_> = callees
             .iter()
             .take(shown)
-            .map(|callee| (self.name_of(callee), callee.origin))
+            .map(|callee| (self.name_of(callee), focus(callee)))
             .collect();
         names.extend(
             (callees.len() > shown).then(|| (format!("{} more", callees.len() - shown), None)),

@@ -5,8 +5,8 @@
 
 use super::index::is_written;
 use super::{Analysis, Span, Survey};
-use crate::flow::{Entry, Facts, Round, Via};
-use crate::ir::{Code, ExprId, ExprKind, LambdaId, LambdaRole, Provenance};
+use crate::flow::{Cause, Entry, Facts, Round, Via};
+use crate::ir::{self, Code, Expr, ExprId, ExprKind, LambdaId, LambdaRole, Provenance};
 use crate::syntax::Symbol;
 
 /// The calls of written procedures in one program, sorted both ways.
@@ -80,20 +80,15 @@ impl Analysis {
         let mut activations =
             self.code.program.clauses(first).flat_map(|it| &facts.graph.of_lambda[it]);
         activations.any(|&activation| match facts.graph.activations[activation].entry {
-            Entry::Unknown(cause) => {
-                !matches!(facts.store.cause(cause), crate::flow::Cause::Uncalled(_))
-            }
+            Entry::Unknown(cause) => !matches!(facts.store.cause(cause), Cause::Uncalled(_)),
             _ => false,
         })
     }
 
     /// The calls that were written at a span.
-    pub(super) fn calls_written_at(
-        &self,
-        span: Span,
-    ) -> impl Iterator<Item = (ExprId, &crate::ir::Call)> {
+    pub(super) fn calls_written_at(&self, span: Span) -> impl Iterator<Item = (ExprId, &ir::Call)> {
         self.index().exprs.at(span).filter_map(move |id| match &self.code.program.exprs[id] {
-            crate::ir::Expr { kind: ExprKind::Call(call), source }
+            Expr { kind: ExprKind::Call(call), source }
                 if source.is_verbatim() && source.span == span =>
             {
                 Some((id, call))

@@ -215,6 +215,8 @@ mod tests {
 
     #[test]
     fn built_ins_have_signatures() {
+        check("(for-eac$0)", 1, expect!["for-each : (procedure, items, . more)"]);
+        check("(asso$0)", 1, expect!["assoc : (key, entries, [same?])"]);
         check("(string-le$0)", 1, expect!["string-length : (string) → number"]);
         check(
             "(let ((list 1)) lis$0)",

@@ -1,10 +1,11 @@
 //! What to print beside a whole file's source.
 
-use super::index::whole;
+use super::index::{is_written, whole};
+use super::note::excerpt;
 use super::procedure::Callee;
 use super::survey::Node;
 use super::{Kind, Severity, Span, Survey, cursor};
-use crate::ir::{ExprKind, VariableId};
+use crate::ir::{ExprKind, LambdaId, VariableId};
 
 /// One remark on one piece of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -103,19 +104,18 @@ impl Survey {
         let home = self.analysis();
         let callees: Vec<String> = self.hidden_callees(span)?.into_iter().map(|it| it.0).collect();
         let call = cursor::path_to_span(home.data(span.file), span)?.pop()?;
-        let operator = super::note::excerpt(home.slice(cursor::children(call).first()?.span), 20);
+        let operator = excerpt(home.slice(cursor::children(call).first()?.span), 20);
         Some(format!("{operator} calls {}", callees.join(", ")))
     }
 
     fn is_in_a_signature(&self, variable: VariableId) -> bool {
         let code = &self.analysis().code;
         let usage = &code.structure.variables[variable];
-        usage.binder.is_none()
-            && usage.owner.is_some_and(|it| super::index::is_written(&code.program, it))
+        usage.binder.is_none() && usage.owner.is_some_and(|it| is_written(&code.program, it))
     }
 
     /// Whether a lambda is the value of a variable, whose remark is its signature.
-    fn is_shown_by_name(&self, lambda: crate::ir::LambdaId) -> bool {
+    fn is_shown_by_name(&self, lambda: LambdaId) -> bool {
         let (program, structure) = (&self.analysis().code.program, &self.analysis().code.structure);
         let Some(expr) = structure.lambdas[lambda].expr else { return false };
         structure.exprs[expr].parent.is_some_and(|parent| match &program.exprs[parent].kind {

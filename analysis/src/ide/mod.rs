@@ -39,6 +39,8 @@ mod signature;
 mod signature_help;
 mod survey;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod value;
 mod workspace;
 

@@ -22,8 +22,7 @@ pub(super) struct Callee<'a> {
 pub(super) enum Body<'a> {
     /// The first clause.
     Lambda(LambdaId),
-    /// With its definition in Scheme, if it has one.
-    Builtin(Builtin, Option<LambdaId>),
+    Builtin(Builtin),
     Record(&'a RecordProcedure),
     Continuation,
     Parameter,
@@ -60,7 +59,7 @@ impl<'a> Callee<'a> {
                 return Some(callee);
             }
             Procedure::Builtin { builtin, .. } => {
-                (Some(builtin.name), None, Body::Builtin(builtin, None))
+                (Some(builtin.name), None, Body::Builtin(builtin))
             }
             Procedure::Record(expr) => {
                 let ExprKind::Record(procedure) = &analysis.code.program.exprs[expr].kind else {
@@ -81,7 +80,7 @@ impl<'a> Callee<'a> {
     pub fn of_lambda(analysis: &'a Analysis, id: LambdaId) -> Callee<'a> {
         let lambda = &analysis.code.program.lambdas[id];
         if let LambdaRole::Builtin(builtin) = lambda.role {
-            let body = Body::Builtin(builtin, Some(id));
+            let body = Body::Builtin(builtin);
             return Callee { analysis, name: Some(builtin.name), origin: None, body };
         }
         let origin = Some(lambda.source.span).filter(|span| span.file != FileId::LIBRARY);

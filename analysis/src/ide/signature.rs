@@ -4,9 +4,10 @@ use super::describe::{self, literal::identifier};
 use super::procedure::{Body, Callee};
 use super::survey::{Flow, Found, Node};
 use super::{Analysis, Kind, Survey};
+use crate::expand;
 use crate::flow::primitives::{Arithmetic, Model, Operator, Primitive, Term};
 use crate::flow::{Kinds, Round, Shape, Value};
-use crate::ir::{Builtin, Formals, Lambda, LambdaId, RecordOperation, RecordProcedure};
+use crate::ir::{Builtin, Formals, Lambda, LambdaId, Program, RecordOperation, RecordProcedure};
 use crate::syntax::Symbol;
 
 /// What one clause of a procedure takes and gives.
@@ -58,20 +59,7 @@ impl Survey {
             Body::Lambda(first) => (program.clauses(first).enumerate())
                 .map(|(number, _)| self.clause_signature(callee.analysis, first, number))
                 .collect(),
-            // The earlier clauses of a built-in are special cases of its last, where that is open.
-            Body::Builtin(_, Some(first)) => (program.clauses(first).last())
-                .filter(|&last| program.lambdas[last].formals.rest.is_some())
-                .map_or_else(|| program.clauses(first).collect(), |last| vec![last])
-                .into_iter()
-                .map(|clause| {
-                    let formals = &program.lambdas[clause].formals;
-                    let names = formals.variables().map(|it| Some(program.variables[it].name));
-                    let parameters = names.zip(passings(formals));
-                    let parameter = |(name, passing)| Parameter { name, passing, values: None };
-                    Signature { parameters: parameters.map(parameter).collect(), result: None }
-                })
-                .collect(),
-            Body::Builtin(builtin, None) => Signature::of_builtin(builtin).into_iter().collect(),
+            Body::Builtin(builtin) => Signature::of_builtin(builtin).into_iter().collect(),
             Body::Record(procedure) => vec![Signature::of_record(callee.analysis, procedure)],
             Body::Continuation | Body::Parameter => Vec::new(),
         }
@@ -117,8 +105,11 @@ impl Survey {
 }
 
 impl Signature<'_> {
-    /// The signature of a built-in procedure, from its model or else from its arity.
+    /// The signature of a built-in procedure, from its definition, its model or its arity.
     pub fn of_builtin(builtin: Builtin) -> Option<Signature<'static>> {
+        if let Some((program, first)) = expand::library_procedure(builtin) {
+            return Signature::of_library_procedure(program, first);
+        }
         let parameter = |index: usize, required: usize, kinds: Kinds| Parameter {
             name: None,
             passing: if index < required { Passing::Required } else { Passing::Optional },
@@ -139,6 +130,25 @@ impl Signature<'_> {
             parameters: fixed.chain(signature.rest.map(rest)).collect(),
             result: result_kinds(&definition.model).map(|kinds| Values::Allowed(kind_names(kinds))),
         })
+    }
+
+    /// The clauses of a built-in differ only in how many arguments they take, so the fullest serves.
+    fn of_library_procedure(program: &Program, first: LambdaId) -> Option<Signature<'static>> {
+        let clauses = || program.clauses(first).map(|clause| &program.lambdas[clause].formals);
+        let least = clauses().map(|formals| formals.required.len()).min()?;
+        let fullest = clauses()
+            .max_by_key(|formals| (formals.rest.is_some(), formals.variables().count()))?;
+        let parameters = fullest.variables().zip(passings(fullest)).enumerate();
+        let parameters = parameters.map(|(index, (variable, passing))| Parameter {
+            name: Some(program.variables[variable].name),
+            passing: if passing == Passing::Required && index >= least {
+                Passing::Optional
+            } else {
+                passing
+            },
+            values: None,
+        });
+        Some(Signature { parameters: parameters.collect(), result: None })
     }
 
     /// `(amount: number, factor: 2 | 10) → number`, in about `width` characters.

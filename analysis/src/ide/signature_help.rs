@@ -41,7 +41,9 @@ impl Survey {
     /// The usages of the innermost call that an offset is among the arguments of.
     pub fn signature_help(&self, offset: u32) -> Vec<Usage> {
         let home = self.analysis();
-        let Some([operator, arguments @ ..]) = home.open_form(offset).map(cursor::children) else {
+        // A header such as `(f x)`, or a binding such as `(f (g))`, is no expression.
+        let form = home.open_form(offset).filter(|form| self.has_node(form.span));
+        let Some([operator, arguments @ ..]) = form.map(cursor::children) else {
             return Vec::new();
         };
         let argument = argument_at(arguments, offset);
@@ -190,5 +192,6 @@ mod tests {
     fn none_outside_calls() {
         check("(display (let ((a 1)) $0a))", expect![""]);
         check("(display 1)$0", expect![""]);
+        check("(define (f x $0) x) (f 1)", expect![""]);
     }
 }

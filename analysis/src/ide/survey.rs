@@ -11,7 +11,7 @@ use super::definition::bindings_at;
 use super::{Analysis, Cancellation, Cancelled, FileId, Kind, Snapshot, Span, cursor};
 use crate::flow::{FlowSet, Round, SetId, Value};
 use crate::ir::{ExprId, ExprKind, VariableId};
-use crate::syntax::Datum;
+use crate::syntax::{Datum, Symbol};
 
 /// A file's analysis, together with those of the other programs that run its code.
 pub struct Survey {
@@ -191,11 +191,7 @@ impl Analysis {
         nodes
     }
 
-    pub(super) fn variables_of(
-        &self,
-        binder: Option<Span>,
-        name: crate::syntax::Symbol,
-    ) -> Vec<Node> {
+    pub(super) fn variables_of(&self, binder: Option<Span>, name: Symbol) -> Vec<Node> {
         let variables = binder.into_iter().flat_map(|binder| self.index().variables.at(binder));
         let named =
             variables.filter(|&variable| self.code.program.variables[variable].name == name);
@@ -236,7 +232,7 @@ impl<'a> Flow<'a> {
 
 impl<'a> FromIterator<Found<'a>> for Flow<'a> {
     fn from_iter<T: IntoIterator<Item = Found<'a>>>(values: T) -> Flow<'a> {
-        let mut seen = FxHashSet::default();
+        let mut seen = FxHashSet::with_capacity_and_hasher(28, Default::default());
         Flow(values.into_iter().filter(|found| seen.insert(found.key())).collect())
     }
 }
@@ -248,8 +244,12 @@ impl<'a> Found<'a> {
 
     /// What a field of this object holds.
     pub fn field(self, field: usize) -> Flow<'a> {
-        let set = self.value.as_object().map(|it| self.analysis.facts.field(it, field, self.round));
-        set.map_or_else(Flow::default, |set| Flow::of_set(self.analysis, set, self.round))
+        Flow::of_set(self.analysis, self.field_set(field), self.round)
+    }
+
+    pub fn field_set(self, field: usize) -> SetId {
+        let object = self.value.as_object();
+        object.map_or(SetId::EMPTY, |object| self.analysis.facts.field(object, field, self.round))
     }
 
     /// Tells values apart, and borrows nothing.

@@ -6,6 +6,8 @@ use crate::syntax::{Datum, Symbol};
 
 /// How many definitions a search of the workspace gives at most.
 const MOST_FOUND: usize = 256;
+/// How much text one search expands. It is repeated at each keystroke.
+const MOST_SEARCHED_BYTES: usize = 1 << 20;
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,13 +64,25 @@ impl Analysis {
 
 impl Snapshot {
     /// The top-level definitions whose names hold the letters of a query in order, the best first.
+    /// In a large workspace, only the files whose text looks most like it are searched.
     pub fn find_definitions(
         &self,
         query: &str,
         cancellation: &Cancellation,
     ) -> Result<Vec<Definition>, Cancelled> {
-        let mut found = Vec::new();
+        let mut candidates = Vec::new();
         for file in self.files() {
+            cancellation.check()?;
+            let Ok(text) = self.text(file) else { continue };
+            candidates.push((promise(query, text.as_str()), text.as_str().len(), file));
+        }
+        candidates.sort_by_key(|&(promise, ..)| (promise.is_none(), promise));
+        let (mut found, mut searched) = (Vec::new(), 0);
+        for (_, bytes, file) in candidates {
+            if searched > MOST_SEARCHED_BYTES {
+                break;
+            }
+            searched += bytes;
             let expansion = self.expand(file, cancellation)?;
             let bindings =
                 expansion.module.names.bindings.iter().filter(|binding| binding.is_top_level);
@@ -80,6 +94,16 @@ impl Snapshot {
         found.sort_by_key(|(distance, definition)| (*distance, definition.name.len()));
         Ok(found.into_iter().take(MOST_FOUND).map(|(_, definition)| definition).collect())
     }
+}
+
+/// How well the best name that a text seems to define matches a query, without reading it as data.
+fn promise(query: &str, text: &str) -> Option<(u8, usize)> {
+    let starts = text.match_indices("(def").chain(text.match_indices("(struct"));
+    let names = starts.filter_map(|(start, _)| {
+        let is_gap = |character: char| character.is_whitespace() || "()[]".contains(character);
+        text[start..].split(is_gap).filter(|word| !word.is_empty()).nth(1)
+    });
+    names.filter_map(|name| Some((distance(query, name)?, name.len()))).min()
 }
 
 /// How far a name is from what was typed, if it holds those letters in order.
@@ -183,6 +207,13 @@ mod tests {
                   point-x Procedure
             "#]],
         );
+    }
+
+    #[test]
+    fn a_text_promises_its_best_definition() {
+        let text = "(define (resort l) (sort l)) (struct sorted (items))";
+        assert_eq!(super::promise("sort", text), Some((0, "sorted".len())));
+        assert_eq!(super::promise("items", text), None);
     }
 
     #[test]

@@ -9,7 +9,9 @@ pub(super) mod literal;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashSet;
 
 use super::procedure::Callee;
 use super::survey::{Flow, Found};
@@ -74,7 +76,9 @@ impl Flow<'_> {
 
     fn fit(&self, width: usize, spells_booleans: bool) -> Vec<String> {
         let mut alternatives = Vec::new();
-        for detail in DETAILS {
+        // Each level of data takes at least this much room, so a narrow place need not try many.
+        let deepest = width / "(list )".len();
+        for detail in DETAILS.into_iter().filter(|detail| detail.depth <= deepest) {
             let reads_left = width * READS_PER_CHARACTER;
             let mut printer =
                 Printer { detail, width, spells_booleans, reads_left, open: Vec::new() };
@@ -158,7 +162,7 @@ impl<'a> Printer<'a> {
             Kind::Boolean | Kind::Null => 1,
             _ => self.most_named(),
         };
-        let texts: Option<std::collections::BTreeSet<_>> = values.iter().map(text).collect();
+        let texts: Option<BTreeSet<_>> = values.iter().map(text).collect();
         match texts.filter(|texts| texts.len() <= most) {
             Some(texts) => texts.into_iter().map(|(_, text)| text).collect(),
             None => vec![kind.name().to_owned()],
@@ -244,9 +248,21 @@ impl<'a> Printer<'a> {
     ) -> Option<Flow<'a>> {
         let cost = objects.iter().map(|&object| fields(object).len()).sum();
         self.reads_left = self.reads_left.checked_sub(cost)?;
-        let values =
-            objects.iter().flat_map(|&it| fields(it).flat_map(move |field| it.field(field).0));
-        Some(values.collect())
+        // Many objects share a few sets.
+        let mut seen = FxHashSet::default();
+        let sets =
+            objects.iter().flat_map(|&object| fields(object).map(move |field| (object, field)));
+        let mut flows: Vec<Flow> = sets
+            .filter(|&(object, field)| {
+                seen.insert((object.key().0, object.round, object.field_set(field)))
+            })
+            .map(|(object, field)| object.field(field))
+            .collect();
+        if flows.len() == 1 {
+            flows.pop()
+        } else {
+            Some(flows.into_iter().flat_map(|flow| flow.0).collect())
+        }
     }
 
     fn may_open(&self, objects: &[Found]) -> bool {

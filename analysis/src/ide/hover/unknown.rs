@@ -7,7 +7,7 @@ use crate::ide::procedure::Callee;
 use crate::ide::signature::{Signature, Values};
 use crate::ide::survey::{Flow, Found};
 use crate::ide::{Analysis, FileId, Span, Survey, describe};
-use crate::ir::{ExprId, ExprKind, Opacity};
+use crate::ir::{ExprId, ExprKind, Opacity, VariableId};
 
 /// How many values are looked at, in the search for an `unknown` within data.
 const MOST_SEARCHED: usize = 200;
@@ -40,7 +40,7 @@ impl Survey {
     /// Adds to a note how knowledge was lost.
     pub(in crate::ide) fn reason(&self, note: Note, analysis: &Analysis, cause: Cause) -> Note {
         let program = &analysis.code.program;
-        let name = |variable| program.variables[variable as crate::ir::VariableId].name.as_str();
+        let name = |variable: VariableId| program.variables[variable].name.as_str();
         match cause {
             Cause::Opaque(expr) => self.opaque(note, analysis, expr),
             Cause::Foreign(expr) => {

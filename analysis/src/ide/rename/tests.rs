@@ -122,7 +122,7 @@ fn refuses_names_that_are_not_the_programs_to_change() {
     check(
         "#lang racket\n(struct job (name))\n($0job-name (job 1))",
         "title",
-        expect!["Cannot rename `job-name`: the name is made from `name` on line 2 of main.scm."],
+        expect!["Cannot rename `job-name`: the name is made from `job` on line 2 of main.scm."],
     );
     check(
         "#lang racket\n(struct $0job (name))\n(job-name (job 1))",
