@@ -135,7 +135,7 @@ fn no_run_gets_past_a_warning_or_reaches_faded_code() {
                     .collect::<Vec<_>>()
             };
             let is_wrong = match diagnostic.code {
-                "unreachable-code" => {
+                "unreachable" => {
                     sources(&progress.reached).iter().any(|it| diagnostic.span.contains(it.span))
                 }
                 _ if diagnostic.severity == Severity::Warning => {
