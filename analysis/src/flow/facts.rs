@@ -1,6 +1,6 @@
 //! What an analysis leaves behind.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
@@ -13,12 +13,12 @@ use super::{
 use crate::ir::{Code, ExprId, Provenance, VariableId};
 use crate::limits::Limits;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Facts {
     pub code: Code,
     /// Says what each [`Value`] is. Its cells are as the last round left them.
-    pub store: Store,
-    pub graph: Graph,
+    pub store: Arc<Store>,
+    pub graph: Arc<Graph>,
     pub precision: Precision,
     first_round_cells: Option<IndexVec<CellId, SetId>>,
     /// For each activation, the indices of the calls that enter it in either round.
@@ -58,7 +58,15 @@ impl Facts {
         store.finish();
         graph.calls.sort_by_key(|edge| edge.call);
         let (callers, members) = (OnceLock::new(), OnceLock::new());
+        let (store, graph) = (Arc::new(store), Arc::new(graph));
         Facts { code: code.clone(), store, graph, precision, first_round_cells, callers, members }
+    }
+
+    /// These facts as those of other code, if only its place in the text is different.
+    pub fn moved_to(&self, code: &Code) -> Option<Facts> {
+        self.code
+            .differs_only_in_offsets(code)
+            .then(|| Facts { code: code.clone(), ..self.clone() })
     }
 
     /// The facts of an analysis that gave up.

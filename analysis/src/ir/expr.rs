@@ -11,7 +11,7 @@ pub(crate) struct Expr {
     pub source: Source,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ExprKind {
     Constant(Constant),
     Variable(VariableId),
@@ -53,7 +53,7 @@ pub(crate) enum ExprKind {
 }
 
 /// The operator and the arguments are computed in no set order, but in Racket from left to right.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Call {
     pub operator: ExprId,
     pub arguments: Box<[ExprId]>,
@@ -77,7 +77,7 @@ pub(crate) enum Constant {
 }
 
 /// Code whose meaning is not known. Its value is `unknown`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Opaque {
     pub opacity: Opacity,
     /// The macro or the name to blame.

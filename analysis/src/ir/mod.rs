@@ -7,6 +7,7 @@
 //! expressions, or none.
 
 mod expr;
+mod likeness;
 mod names;
 mod procedure;
 mod record;

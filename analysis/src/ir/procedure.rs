@@ -29,7 +29,7 @@ pub(crate) enum LambdaRole {
     Builtin(Builtin),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Formals {
     pub required: SmallVec<[VariableId; 4]>,
     pub optional: Box<[Optional]>,
@@ -40,13 +40,13 @@ pub(crate) struct Formals {
 }
 
 /// Defaults run inside the procedure, in order, the optional ones before the keyword ones.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Optional {
     pub variable: VariableId,
     pub default: ExprId,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct KeywordFormal {
     pub keyword: Symbol,
     pub variable: VariableId,

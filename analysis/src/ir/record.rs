@@ -16,14 +16,14 @@ pub(crate) struct RecordType {
     pub instances_escape: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Field {
     pub name: Symbol,
     pub is_mutable: bool,
 }
 
 /// One of the procedures that a record definition makes.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct RecordProcedure {
     pub name: Symbol,
     pub record_type: RecordTypeId,

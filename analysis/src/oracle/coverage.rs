@@ -51,7 +51,7 @@ impl Observer for Check<'_> {
         let Facts { graph, code, .. } = self.facts;
         let Some((lambda, _)) = call.closure(heap) else { return };
         let clauses: Vec<_> = code.program.clauses(lambda).collect();
-        let flow::Graph { activations, of_lambda, .. } = graph;
+        let flow::Graph { activations, of_lambda, .. } = &**graph;
         let mut edges = self.facts.points(call.site).flat_map(|point| self.facts.calls_at(point));
         let mut entries =
             clauses.iter().flat_map(|&clause| &of_lambda[clause]).map(|&it| activations[it].entry);

@@ -55,7 +55,7 @@ impl Analysis {
         cancellation: &Cancellation,
     ) -> Result<Analysis, Cancelled> {
         let settings = Arc::new(Settings { method, ..Settings::clone(&self.settings) });
-        Analysis::new(self.file, settings, self.expansion.clone(), None, cancellation)
+        Analysis::new(self.file, settings, self.expansion.clone(), None, None, cancellation)
     }
 
     /// The text of any file that a span of this analysis lies in, but for the built-in library.
@@ -68,11 +68,13 @@ impl Analysis {
         self.expansion.data(file)
     }
 
+    /// Takes the facts from the `whole` program, or from an `old` analysis if they still hold.
     fn new(
         file: FileId,
         settings: Arc<Settings>,
         expansion: Arc<Expansion>,
         whole: Option<Arc<Analysis>>,
+        old: Option<&Analysis>,
         cancellation: &Cancellation,
     ) -> Result<Analysis, Cancelled> {
         let module = expansion.module.clone();
@@ -82,8 +84,14 @@ impl Analysis {
                 cancellation.check()?;
                 let limits = Limits::default();
                 let code = expand::link(&module, &limits);
-                let solution = reference::solve(&code, settings.method, &limits, cancellation)?;
-                (code, Arc::new(solution.facts), solution.halt, solution.visited)
+                let old = old.filter(|old| old.settings.method == settings.method);
+                match old.and_then(|old| Some((old.facts.moved_to(&code)?, old))) {
+                    Some((facts, old)) => (code, Arc::new(facts), old.halt, old.visited),
+                    None => {
+                        let it = reference::solve(&code, settings.method, &limits, cancellation)?;
+                        (code, Arc::new(it.facts), it.halt, it.visited)
+                    }
+                }
             }
         };
         let names = module.names.clone();
@@ -185,12 +193,12 @@ impl Snapshot {
             return Ok(None);
         }
         let analysis = |file, whole| {
-            let kept = self.caches.analyses.get((root, file));
-            let analysis = match kept.filter(|kept| self.is_current(kept, &expansion)) {
-                Some(kept) => kept,
-                None => {
+            let analysis = match self.caches.analyses.get((root, file)) {
+                Some(kept) if self.is_current(&kept, &expansion) => kept,
+                old => {
                     let (settings, expansion) = (self.settings.clone(), expansion.clone());
-                    Arc::new(Analysis::new(file, settings, expansion, whole, cancellation)?)
+                    let old = old.as_deref();
+                    Arc::new(Analysis::new(file, settings, expansion, whole, old, cancellation)?)
                 }
             };
             self.keep(&self.caches.analyses, (root, file), &analysis, expansion.bytes());

@@ -71,6 +71,22 @@ fn an_edit_solves_again_only_what_it_can_affect() {
 }
 
 #[test]
+fn an_edit_that_leaves_the_linked_code_alone_solves_nothing() {
+    let mut fixture = Fixture::new(DIAMOND);
+    let mut is_solved_again = |path: &str, old: &str, new: &str| {
+        let (snapshot, before) = (fixture.snapshot(), analyse(&fixture.snapshot(), "/top.rkt"));
+        let file = snapshot.file(path.as_ref());
+        fixture.workspace.set_buffer(file, snapshot.text(file).unwrap().as_str().replace(old, new));
+        let after = analyse(&fixture.snapshot(), "/top.rkt");
+        assert!(Arc::ptr_eq(&after.facts.code.program, &after.code.program));
+        !Arc::ptr_eq(&before.facts.store, &after.facts.store)
+    };
+    assert!(!is_solved_again("/top.rkt", "(list", "; A comment.\n(list  "));
+    assert!(!is_solved_again("/base.rkt", "(provide base)", "(provide base) (define (unused) 0)"));
+    assert!(is_solved_again("/base.rkt", "1", "2"));
+}
+
+#[test]
 fn an_old_snapshot_keeps_its_answers() {
     let mut fixture = Fixture::new(DIAMOND);
     let (old, expected) =
@@ -186,7 +202,12 @@ fn any_history_on_any_threads_gives_the_results_of_a_fresh_open() {
             let index = if step < FILES { step } else { random.usize(..FILES) };
             let (name, text) = (PathBuf::from(path(index)), random_module(&mut random, index));
             let file = fixture.snapshot().file(&name);
-            match random.u8(..8) {
+            match random.u8(..11) {
+                8.. => {
+                    let old = fixture.snapshot().text(file).map(|it| it.as_str().to_owned());
+                    let spread = old.unwrap_or_default().replacen(" (", "\n  (", random.usize(..9));
+                    fixture.workspace.set_buffer(file, spread);
+                }
                 0 => fixture.workspace.close_buffer(file),
                 1..=3 => fixture.workspace.set_buffer(file, text),
                 choice => {
