@@ -87,6 +87,7 @@ impl Session {
         let (snapshot, name) = (self.snapshot(), target.path.display());
         let file = snapshot.file(&std::path::absolute(&target.path)?);
         let text = snapshot.text(file).with_context(|| format!("cannot read {name}"))?;
+        super::terminal::note_encoding(&name, &text);
         let mut offset = None;
         if let Some((line, column)) = target.place {
             let lines =

@@ -1,9 +1,13 @@
 //! Showing things to a person.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use anstyle::AnsiColor;
+use schemeflow_analysis::ide::Text;
+
+use crate::files;
 
 /// Text from a program or a file's name, with all that a terminal would obey made visible instead.
 /// Each character stays one character, and tabs and line feeds stay as they are.
@@ -29,6 +33,13 @@ pub(super) fn complain(error: &anyhow::Error) {
 pub(super) fn warn(message: &str) {
     let yellow = AnsiColor::Yellow.on_default().bold();
     writeln!(anstream::stderr(), "{yellow}warning{yellow:#}: {}", harmless(message)).ok();
+}
+
+/// Says on standard error that a file's encoding was guessed, if the guess may well be wrong.
+pub(super) fn note_encoding(name: impl Display, text: &Text) {
+    if let Some(doubt) = files::doubt_about(text) {
+        writeln!(io::stderr(), "note: {}: {doubt}", harmless(&name.to_string())).ok();
+    }
 }
 
 /// Whether a reader such as `head` has seen enough, which is no cause for complaint.

@@ -1,11 +1,12 @@
 //! Bytes as people save them, to text and back. Line ends are left as they are.
 
-use anyhow::Context;
+use anyhow::ensure;
+use encoding_rs::WINDOWS_1252;
 use schemeflow_analysis::ide::Unreadable;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
-/// How a file was saved. Encoding its text again gives the same bytes.
+/// How a file was saved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Encoding {
     form: Form,
@@ -21,17 +22,13 @@ enum Form {
     Utf32 {
         is_big_endian: bool,
     },
-    /// Windows-1252, which holds all that Latin-1 prints.
-    Latin1,
+    /// UTF-8 with some bytes of Latin-1 in it, as when two editors have been at work.
+    Mixed,
+    /// The code page that the file declares, or else Windows-1252, which holds all of Latin-1.
+    CodePage(&'static encoding_rs::Encoding),
 }
 
-/// What Windows-1252 has at 0x80 to 0x9F. Its five gaps stand for themselves.
-const WINDOWS_1252: [char; 32] = [
-    '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž', '\u{8f}',
-    '\u{90}', '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}', 'ž', 'Ÿ',
-];
-
-/// The text of a file, without its byte-order mark. What is not Unicode is taken for Latin-1.
+/// The text of a file, without its byte-order mark.
 pub(super) fn decode(bytes: Vec<u8>) -> Result<(String, Encoding), Unreadable> {
     let because = |reason: &str| Unreadable::Because(reason.to_owned());
     let (mut text, form) = match wide_form(&bytes) {
@@ -41,12 +38,7 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<(String, Encoding), Unreadable> {
         }
         None => match String::from_utf8(bytes) {
             Ok(text) => (text, Form::Utf8),
-            Err(error) if error.as_bytes().starts_with(b"\xEF\xBB\xBF") => {
-                let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-                let line = valid.split(|&byte| byte == b'\n').count();
-                return Err(because(&format!("it is marked as UTF-8, but line {line} is not")));
-            }
-            Err(error) => (error.as_bytes().iter().map(|&it| latin1(it)).collect(), Form::Latin1),
+            Err(error) => decode_narrow(error.as_bytes()),
         },
     };
     if is_binary(&text, form) {
@@ -59,29 +51,74 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<(String, Encoding), Unreadable> {
     Ok((text, Encoding { form, has_mark }))
 }
 
+/// Why [`decode`] may well be wrong about some bytes, if it may.
+pub(super) fn doubt(bytes: &[u8]) -> Option<String> {
+    let valid = str::from_utf8(bytes).err().filter(|_| wide_form(bytes).is_none())?.valid_up_to();
+    // The languages of Latin-1 seldom have three accented letters in a row. Other scripts do.
+    let is_foreign = || bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii()));
+    let is_doubtful = match decode_narrow(bytes).1 {
+        Form::Mixed => true,
+        _ => declared(bytes).is_none() && is_foreign(),
+    };
+    let line = bytes[..valid].split(|&byte| byte == b'\n').count();
+    is_doubtful.then(|| {
+        format!(
+            "line {line} is not UTF-8, so it is read as Latin-1; if that is wrong, save the file \
+             as UTF-8, or start it with a comment such as `; coding: shift_jis`"
+        )
+    })
+}
+
 impl Encoding {
     pub fn encode(self, text: &str) -> anyhow::Result<Vec<u8>> {
-        let mut bytes = Vec::with_capacity(text.len());
-        for character in self.has_mark.then_some(BYTE_ORDER_MARK).into_iter().chain(text.chars()) {
-            match self.form {
-                Form::Utf8 => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
-                Form::Utf16 { is_big_endian } => {
-                    for unit in character.encode_utf16(&mut [0; 2]) {
-                        bytes.extend(ordered(unit.to_be_bytes(), is_big_endian));
-                    }
-                }
-                Form::Utf32 { is_big_endian } => {
-                    bytes.extend(ordered(u32::from(character).to_be_bytes(), is_big_endian));
-                }
-                Form::Latin1 => {
-                    bytes.push((0..=u8::MAX).find(|&byte| latin1(byte) == character).with_context(
-                        || format!("the file is in Latin-1, which has no `{character}`"),
-                    )?)
-                }
+        let characters = self.has_mark.then_some(BYTE_ORDER_MARK).into_iter().chain(text.chars());
+        let text: String = characters.collect();
+        Ok(match self.form {
+            Form::Utf8 | Form::Mixed => text.into_bytes(),
+            Form::Utf16 { is_big_endian } => text
+                .encode_utf16()
+                .flat_map(|it| ordered(it.to_be_bytes(), is_big_endian))
+                .collect(),
+            Form::Utf32 { is_big_endian } => (text.chars())
+                .flat_map(|it| ordered(u32::from(it).to_be_bytes(), is_big_endian))
+                .collect(),
+            Form::CodePage(page) => {
+                let (bytes, _, has_gaps) = page.encode(&text);
+                ensure!(
+                    !has_gaps,
+                    "the file is in {}, which cannot hold the new text",
+                    page.name()
+                );
+                bytes.into_owned()
             }
-        }
-        Ok(bytes)
+        })
     }
+}
+
+/// Decodes bytes that are not valid UTF-8.
+fn decode_narrow(bytes: &[u8]) -> (String, Form) {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    let page = declared(bytes)
+        .filter(|&page| page == page.output_encoding() && page != encoding_rs::UTF_8);
+    if page.is_none() && (sound >= stray || bytes.starts_with(b"\xEF\xBB\xBF")) {
+        let latin1 = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+        let parts = bytes.utf8_chunks().flat_map(|it| [it.valid().into(), latin1(it.invalid())]);
+        return (parts.collect(), Form::Mixed);
+    }
+    let page = page.unwrap_or(WINDOWS_1252);
+    (page.decode_without_bom_handling(bytes).0.into_owned(), Form::CodePage(page))
+}
+
+/// The encoding that a comment near the start names, as Guile and Emacs write it: `coding: euc-jp`.
+fn declared(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(500)]);
+    let name = start.split_once("coding:")?.1.trim_start();
+    let name = name.split(|it: char| it.is_whitespace() || it == ';').next()?;
+    encoding_rs::Encoding::for_label(name.as_bytes())
 }
 
 /// Finds UTF-16 and UTF-32 by the mark, or else by the zeros of a first character that is ASCII.
@@ -120,14 +157,10 @@ fn ordered<const N: usize>(mut bytes: [u8; N], is_big_endian: bool) -> [u8; N] {
     bytes
 }
 
-fn latin1(byte: u8) -> char {
-    if (0x80..0xA0).contains(&byte) { WINDOWS_1252[byte as usize - 0x80] } else { byte.into() }
-}
-
 /// Source may hold a stray zero in a string, but not many, and not among bytes that are no text.
 fn is_binary(text: &str, form: Form) -> bool {
     let zeros = text.bytes().filter(|&byte| byte == 0).count();
-    zeros > if form == Form::Latin1 { 0 } else { 2 + text.len() / 1000 }
+    zeros > if matches!(form, Form::CodePage(_)) { 0 } else { 2 + text.len() / 1000 }
 }
 
 #[cfg(test)]
@@ -158,14 +191,20 @@ mod tests {
     fn what_is_no_text_is_refused_with_the_cause() {
         let cause = |bytes: &[u8]| decode(bytes.to_vec()).unwrap_err().to_string();
         assert_eq!(cause(b"\x7FELF\x02\x01\0\0\0\0"), "it is a binary file");
-        assert_eq!(cause(b"\xEF\xBB\xBFa\n\xE9"), "it is marked as UTF-8, but line 2 is not");
         assert_eq!(cause(b"\xFF\xFEa\0b"), "it starts as UTF-16 or UTF-32, but is not valid");
     }
 
     #[test]
-    fn latin_1_refuses_what_it_cannot_hold() {
-        let (_, encoding) = decode(b"\xE9".to_vec()).unwrap();
-        let error = encoding.encode("λ").unwrap_err();
-        assert_eq!(error.to_string(), "the file is in Latin-1, which has no `λ`");
+    fn a_guess_that_may_be_wrong_is_owned_up_to() {
+        let files: [(&[u8], &str, bool); 4] = [
+            (b"\ncaf\xE9", "\ncafé", false),
+            (b"\n\xCE\xBB \xE9", "\nλ é", true),
+            (b"\n\xEC\xE8\xF0", "\nìèð", true),
+            (b"; -*- coding: cp1251; -*-\n\xEC\xE8\xF0", "; -*- coding: cp1251; -*-\nмир", false),
+        ];
+        for (bytes, text, is_doubtful) in files {
+            assert_eq!(decode(bytes.to_vec()).unwrap().0, text);
+            assert_eq!(doubt(bytes).is_some_and(|it| it.starts_with("line 2 is not")), is_doubtful);
+        }
     }
 }

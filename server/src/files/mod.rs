@@ -9,7 +9,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use schemeflow_analysis::ide::{FileSystem, Unreadable};
+use schemeflow_analysis::ide::{FileSystem, Text, Unreadable};
 
 pub(crate) use walk::{SOURCE_EXTENSIONS, is_source, sources_under};
 pub(crate) use watch::WatchedFiles;
@@ -32,13 +32,25 @@ impl FileSystem for RealFiles {
     }
 }
 
+/// Why a file's text may not be what its author wrote, if its encoding had to be guessed.
+pub(crate) fn doubt_about(text: &Text) -> Option<String> {
+    if text.as_str().is_ascii() {
+        return None;
+    }
+    encoding::doubt(&read_bytes(text.path(), usize::MAX).ok()?)
+}
+
 /// Replaces a file's text, if it still is `old`. The file keeps its encoding and mode, a link to it
 /// stays a link, and a failure leaves it whole.
 pub(crate) fn replace_text(path: &Path, old: &str, new: &str) -> anyhow::Result<()> {
     let path = dunce::canonicalize(path)?;
-    let (text, encoding) = encoding::decode(read_bytes(&path, usize::MAX)?)?;
+    let saved = read_bytes(&path, usize::MAX)?;
+    let (text, encoding) = encoding::decode(saved.clone())?;
     if text != old {
         bail!("the file has changed since it was analysed");
+    }
+    if encoding.encode(old).ok() != Some(saved) {
+        bail!("the file is in no one encoding, so a write would change other lines too");
     }
     let metadata = fs::metadata(&path)?;
     if metadata.permissions().readonly() {
@@ -108,8 +120,10 @@ mod tests {
         fs::write(&file, b"\xE9").unwrap();
         let error = |old, new| replace_text(&file, old, new).unwrap_err().to_string();
         assert_eq!(error("older", "new"), "the file has changed since it was analysed");
-        assert_eq!(error("é", "λ"), "the file is in Latin-1, which has no `λ`");
+        assert_eq!(error("é", "λ"), "the file is in windows-1252, which cannot hold the new text");
         assert_eq!(fs::read(&file).unwrap(), b"\xE9");
+        fs::write(&file, b"\xCE\xBB \xE9").unwrap();
+        assert!(error("λ é", "λ è").starts_with("the file is in no one encoding"));
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
     }
 }

@@ -170,10 +170,12 @@ fn check(
     Input { file, name, is_named }: &Input,
 ) -> anyhow::Result<Vec<Diagnostic>> {
     let snapshot = session.snapshot();
-    // An unreadable file that is only met in a folder gets a diagnostic instead.
     let text = snapshot.text(*file);
-    if let (Err(why), true) = (&text, is_named) {
-        bail!("cannot read {name}: {why}");
+    match &text {
+        Ok(text) => terminal::note_encoding(name, text),
+        Err(why) if *is_named => bail!("cannot read {name}: {why}"),
+        // A file that is only met in a folder gets a diagnostic instead.
+        Err(_) => {}
     }
     let found =
         catch_unwind(AssertUnwindSafe(|| snapshot.diagnostics(*file, &session.cancellation)));
