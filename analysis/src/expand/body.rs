@@ -3,7 +3,7 @@
 //! A body is expanded in two passes, as in chapter 10 of R6RS. The first expands just enough of
 //! each form to find what it defines; the second expands what is left, with all names in scope.
 
-use super::environment::{DefinitionId, DefinitionKind, Meaning, ScopeId};
+use super::environment::{DefinitionId, DefinitionKind, Mark, Meaning, ScopeId};
 use super::expander::Expander;
 use super::expression::Head;
 use super::forms::Handler;
@@ -13,7 +13,7 @@ use super::naming::Binder;
 use super::tree::{Checked, Identifier, Malformed, Syntax};
 use crate::ir::{BindingKind, ExprId, Family, Opacity, Provenance, Source, VariableId};
 use crate::limits::with_stack;
-use crate::syntax::Span;
+use crate::syntax::{FileId, Span};
 
 /// A body between its two passes.
 pub(super) struct Body {
@@ -73,6 +73,16 @@ impl Body {
             steps: Vec::new(),
             suspects: Vec::new(),
         }
+    }
+
+    /// What a top level in the module of `file` defines, but for the names that macros introduce.
+    pub fn defined(&self, file: FileId) -> NameSet {
+        let mut names = NameSet::default();
+        for (identifier, definition) in self.definitions.iter().filter(|it| it.0.mark == Mark::NONE)
+        {
+            names.insert(identifier.name, Meaning::Defined(file, *definition));
+        }
+        names
     }
 }
 

@@ -79,14 +79,13 @@ impl Module {
     /// The imported and built-in names at the file's top levels, sorted, each with its binder.
     pub fn visible(&self) -> Vec<(Symbol, BindingKind, Option<Span>)> {
         let mut visible = Vec::new();
-        for imports in self.units.iter().flat_map(|unit| self.environment.imports(unit.scope)) {
-            for name in imports.names() {
-                let described = imports.get(name).and_then(|meaning| self.describe(meaning));
-                visible.extend(described.map(|(kind, binder)| (name, kind, binder)));
-            }
+        // Units have mostly the same imports, so each name is described once.
+        let mut seen = FxHashSet::default();
+        let imports = self.units.iter().rev().flat_map(|unit| self.environment.imports(unit.scope));
+        for (name, meaning) in imports.flat_map(NameSet::entries).filter(|it| seen.insert(it.0)) {
+            visible.extend(self.describe(meaning).map(|(kind, binder)| (name, kind, binder)));
         }
         visible.sort_by_key(|&(name, ..)| name);
-        visible.dedup_by_key(|&mut (name, ..)| name);
         visible
     }
 

@@ -1,5 +1,7 @@
 //! Sets of names with their meanings: what a library exports, and what an import brings.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -25,6 +27,8 @@ struct View {
     /// The names that are left out, without the prefix.
     hidden: FxHashSet<Symbol>,
 }
+
+type Meanings = Arc<[(Symbol, Meaning)]>;
 
 impl NameSet {
     pub fn of_table(table: Table) -> NameSet {
@@ -87,14 +91,32 @@ impl NameSet {
         self.named.iter().map(|(&name, &meaning)| (name, meaning))
     }
 
-    /// Every name, some perhaps twice.
-    pub fn names(&self) -> impl Iterator<Item = Symbol> + '_ {
-        let in_views = self.views.iter().flat_map(|view| {
-            let shown = view.table.names().filter(|name| !view.hidden.contains(name));
-            shown.map(|name| Symbol::from(&format!("{}{name}", view.prefix)))
-        });
-        self.named.keys().copied().chain(in_views)
+    /// Every name with its meaning. Where a name comes twice, the first counts.
+    pub fn entries(&self) -> Vec<(Symbol, Meaning)> {
+        let mut entries: Vec<_> = self.named().collect();
+        for view in self.views.iter().rev() {
+            let all = meanings(view.table);
+            let shown = all.iter().filter(|(name, _)| !view.hidden.contains(name));
+            entries.extend(shown.map(|&(name, meaning)| match view.prefix.as_str() {
+                "" => (name, meaning),
+                prefix => (Symbol::from(&format!("{prefix}{name}")), meaning),
+            }));
+        }
+        entries
     }
+}
+
+/// All that a table holds. It is kept, as completion asks for it at every keystroke.
+fn meanings(table: Table) -> Meanings {
+    static KEPT: Mutex<Vec<(Table, Meanings)>> = Mutex::new(Vec::new());
+    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, meanings)) = kept.iter().find(|(other, _)| *other == table) {
+        return Arc::clone(meanings);
+    }
+    let meaning = |(name, entry)| (name, Meaning::Standard(Standard::of_entry(entry)));
+    let meanings: Meanings = table.entries().map(meaning).collect();
+    kept.push((table, Arc::clone(&meanings)));
+    meanings
 }
 
 impl View {

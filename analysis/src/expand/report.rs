@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::environment::{Mark, ScopeId};
 use super::expander::Expander;
+use super::name_set::NameSet;
 use super::tables::table;
 use super::tree::{Identifier, Malformed, Syntax, SyntaxKind};
 use crate::ir::{Family, Names, Opacity, Provenance, Source};
@@ -168,10 +169,9 @@ impl Expander<'_> {
             let swaps = swapped(written).filter(|&it| self.environment.imported(top, it).is_some());
             return own.chain(swaps).filter(|name| is_likely_slip(written, name)).min();
         }
-        let imported = self.environment.imports(unbound.scope).flat_map(|set| set.names());
-        let imported: Vec<Symbol> = imported.collect();
-        // Listing a standard library's name costs far more than comparing one.
-        *budget = budget.saturating_sub(8 * imported.len());
+        let imported = self.environment.imports(unbound.scope).flat_map(NameSet::entries);
+        let imported: Vec<Symbol> = imported.map(|(name, _)| name).collect();
+        *budget = budget.saturating_sub(imported.len());
         let most = (written.len() / 3).min(3);
         let own = own.map(|name| (name, false));
         own.chain(imported.into_iter().map(|name| (name, true)))

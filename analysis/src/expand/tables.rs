@@ -85,10 +85,6 @@ impl Table {
         })
     }
 
-    pub fn names(self) -> impl Iterator<Item = Symbol> {
-        self.entries().map(|(name, _)| name)
-    }
-
     fn holds(self, row: &str) -> bool {
         let holders = row.split('\t').next().unwrap_or(row);
         holders.split(',').any(|holder| self.parts.split(',').any(|part| part == holder))
@@ -99,6 +95,10 @@ impl Table {
         let kind = match columns.next()? {
             "macro" => EntryKind::Macro,
             "value" => EntryKind::Value,
+            // Another implementation, or a library such as SLIB, may give it other arguments.
+            _ if self.parts.starts_with("#plain") && row.starts_with("#plain") => {
+                EntryKind::Procedure(None)
+            }
             range => EntryKind::Procedure(arity(range)),
         };
         let family = match columns.next() {
@@ -192,7 +192,7 @@ mod tests {
         check(Family::Racket, "sicp", "cons-stream", "Scheme cons-stream Macro");
         check(Family::Guile, "srfi srfi-1", "fold", "Scheme fold 3 None");
         check(Family::R6rs, "srfi :1 lists", "fold", "Scheme fold 3 None");
-        check(Family::Scheme, "#plain", "hashq-ref", "Guile hashq-ref 2 Some(3)");
+        check(Family::Scheme, "#plain", "hashq-ref", "Guile hashq-ref Procedure(None)");
     }
 
     #[test]
@@ -216,7 +216,7 @@ mod tests {
     fn the_search_finds_every_name() {
         for family in [Family::Scheme, Family::R6rs, Family::Guile, Family::Racket] {
             let table = default_table(family);
-            assert!(table.names().count() > 1500);
+            assert!(table.entries().count() > 1500);
             table.entries().for_each(|(name, entry)| assert_eq!(table.get(name), Some(entry)));
         }
     }

@@ -86,6 +86,7 @@ impl Snapshot {
             name,
             kind,
             binder,
+            field: None,
             definition: binder.and_then(|binder| home.top_level_form(binder)),
             scope: None,
             is_top_level: true,

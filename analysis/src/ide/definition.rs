@@ -8,10 +8,18 @@ impl Analysis {
     pub fn definitions(&self, offset: u32) -> Vec<Span> {
         let Some(identifier) = self.identifier_at(offset) else { return Vec::new() };
         let mut binders: Vec<Span> = (bindings_at(&self.names, identifier))
-            .filter_map(|binding| binding.binder.filter(|binder| binder.file != FileId::LIBRARY))
+            .filter_map(|binding| self.field_at(offset, identifier, binding).or(binding.binder))
+            .filter(|binder| binder.file != FileId::LIBRARY)
             .collect();
         self.sort_spans(&mut binders);
         binders
+    }
+
+    /// The field of an accessor such as `point-x`, if the offset is in the part that names it.
+    fn field_at(&self, offset: u32, identifier: Span, binding: &Binding) -> Option<Span> {
+        let field = binding.field?;
+        let start = self.slice(identifier).rfind(self.slice(field))?;
+        (offset >= identifier.start + start as u32).then_some(field)
     }
 
     /// The identifier that an offset is in or just after.
@@ -66,6 +74,13 @@ mod tests {
     fn a_macro_does_not_capture() {
         let text = "(define t 1)\n(define-syntax m (syntax-rules () ((_ e) (let ((t 2)) e))))";
         check(&format!("{text}\n(m $0t)"), &["t 1)"]);
+    }
+
+    #[test]
+    fn each_part_of_an_accessor_leads_to_its_own_name() {
+        let definition = "#lang racket\n(struct point (x y))\n";
+        check(&format!("{definition}po$0int-y"), &["point (x y))"]);
+        check(&format!("{definition}point-$0y"), &["y))"]);
     }
 
     #[test]

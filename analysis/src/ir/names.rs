@@ -24,6 +24,8 @@ pub(crate) struct Binding {
     /// The binding identifier, in whichever file. A built-in has none. Where the name is made up,
     /// as a `struct`'s accessors are, this is the identifier that it is made from.
     pub binder: Option<Span>,
+    /// For a made-up accessor or mutator, the name of its field.
+    pub field: Option<Span>,
     /// The whole form that defines the name, for a definition.
     pub definition: Option<Span>,
     /// The stretch of text where writing `name` means this binding, unless a binding with a

@@ -332,7 +332,7 @@ impl<'s> Structure<'s> {
             {
                 // Racket's own tools take the type's name for an accessor's binder.
                 let accessor = name.made_up(&accessor, name);
-                members.push(match field.is_automatic {
+                let member = match field.is_automatic {
                     true => {
                         expander.define_as(&accessor, unknown_code.clone(), scope, form, body)?
                     }
@@ -343,7 +343,11 @@ impl<'s> Structure<'s> {
                         form,
                         body,
                     )?,
-                });
+                };
+                if let Some(binding) = expander.binding_mut(member) {
+                    binding.field = Some(field.name.span);
+                }
+                members.push(member);
             }
             index += u32::from(!field.is_automatic);
         }

@@ -4,7 +4,7 @@ use super::aliases;
 use super::racket::path_key;
 use crate::expand::body::Body;
 use crate::expand::environment::ScopeId;
-use crate::expand::environment::{DefinitionKind, Mark, Meaning};
+use crate::expand::environment::{DefinitionKind, Meaning};
 use crate::expand::expander::Expander;
 use crate::expand::name_set::NameSet;
 use crate::expand::tree::{Checked, Malformed, Syntax};
@@ -70,7 +70,10 @@ impl Provider<'_, '_> {
             ("for-meta", [phase, inner @ ..]) if phase.literal() == Some(&Literal::Integer(0)) => {
                 exports.extend(self.all(inner));
             }
-            ("for-syntax" | "for-label" | "for-template" | "for-meta" | "for-space", _) => {}
+            // An importer may select these by name, though they mean nothing at run time.
+            ("for-syntax" | "for-label" | "for-template" | "for-meta" | "for-space", _) => {
+                exports.is_open = true;
+            }
             ("prefix-out", [prefix, inner @ ..]) => {
                 exports.extend(self.all(inner).prefixed(prefix.name().unwrap_or_default()));
             }
@@ -83,8 +86,12 @@ impl Provider<'_, '_> {
                 doomed.into_iter().for_each(|(name, _)| names.remove(name));
                 exports.extend(names);
             }
-            ("all-defined-out" | "all-defined", _) => exports.extend(self.defined()),
-            ("all-defined-except", hidden) => exports.extend(without(self.defined(), hidden)),
+            ("all-defined-out" | "all-defined", _) => {
+                exports.extend(self.body.defined(self.expander.file))
+            }
+            ("all-defined-except", hidden) => {
+                exports.extend(without(self.body.defined(self.expander.file), hidden))
+            }
             ("all-from-out" | "all-from", paths) => {
                 paths.iter().for_each(|path| exports.extend(self.required(path)));
             }
@@ -104,16 +111,6 @@ impl Provider<'_, '_> {
                 });
             }
         }
-    }
-
-    fn defined(&self) -> NameSet {
-        let mut names = NameSet::default();
-        for &(identifier, definition) in &self.body.definitions {
-            if identifier.mark == Mark::NONE {
-                names.insert(identifier.name, Meaning::Defined(self.expander.file, definition));
-            }
-        }
-        names
     }
 
     fn required(&self, path: &Syntax) -> NameSet {

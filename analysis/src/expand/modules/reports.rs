@@ -1,4 +1,6 @@
-//! The libraries of R7RS and R6RS.
+//! The libraries of R7RS and R6RS, and the modules of Chez Scheme and CHICKEN that they import.
+
+use std::sync::Arc;
 
 use super::aliases;
 use crate::expand::body::Body;
@@ -7,6 +9,7 @@ use crate::expand::environment::ScopeId;
 use crate::expand::expander::Expander;
 use crate::expand::forms::Handler::Definition;
 use crate::expand::forms::{Form, NOT_RACKET};
+use crate::expand::macros::Macro;
 use crate::expand::name_set::NameSet;
 use crate::expand::tables::table;
 use crate::expand::tree::{Checked, Malformed, Syntax};
@@ -15,6 +18,7 @@ use crate::limits::with_stack;
 use crate::syntax::Literal;
 
 pub(in crate::expand) const FORMS: &[Form] = &[
+    Form::new("(module name (export ...) form ...)", NOT_RACKET, Definition(module)),
     Form::new("(import (library name) ...)", NOT_RACKET, Definition(import)),
     Form::new(
         "(define-library (name ...) declaration ...)",
@@ -109,6 +113,32 @@ fn library(expander: &mut Expander, form: &Syntax, _: ScopeId, outer: &mut Body)
         assume_core_forms(expander, body.scope);
         expander.scan_all(forms, body.scope, body);
     })
+}
+
+/// A named module, which sees what is defined before it.
+fn module(expander: &mut Expander, form: &Syntax, scope: ScopeId, outer: &mut Body) -> Checked<()> {
+    let [name, names, forms @ ..] = form.operands()? else { return Err(Malformed::Unsupported) };
+    let exports_all = names.name() == Some("*");
+    let is_understood =
+        exports_all || names.list().is_some_and(|it| it.iter().all(|it| it.name().is_some()));
+    let (Some(name), true) = (name.name(), outer.is_top_level && is_understood) else {
+        return Err(Malformed::Unsupported);
+    };
+    let mut body = Body::new(expander.new_scope(scope), true);
+    body.name = name.to_owned();
+    let (scope, names) = (body.scope, names.clone());
+    expander.environment.cover(scope, form.span);
+    expander.scan_all(forms, scope, &mut body);
+    body.exports.push(Box::new(move |expander, body, exports| {
+        names.children().iter().for_each(|name| expander.export(name, name, scope, exports));
+        if exports_all {
+            exports.extend(body.defined(expander.file));
+        }
+    }));
+    // It is expanded at once, so it takes later definitions for unknown names.
+    expander.shared_macros.push(Arc::new(Macro::opaque(form, expander.place(outer.scope))));
+    expander.close_unit(body);
+    Ok(())
 }
 
 fn within_library(

@@ -84,7 +84,10 @@ fn the_library() {
         "((4 6) ((1 2 3 4)))",
     );
     check_output("(for-each (λ (a b c) (write c)) '(1 2) '(1 2) '(3 4))", "34");
-    check_value("(list (member 2 '(1 3) <) (assoc \"b\" '((\"a\") (\"b\"))))", "((3) (\"b\"))");
+    check_value(
+        "(list (member -3 '(1 3) (λ (a b) (= a (- b)))) (assoc \"b\" '((\"a\") (\"b\"))))",
+        "((3) (\"b\"))",
+    );
     check_value(
         "(list (vector-map - #(1 2)) (string-map char-upcase \"ab\"))",
         "(#(-1 -2) \"AB\")",

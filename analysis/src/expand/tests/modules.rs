@@ -130,6 +130,25 @@ fn a_library_in_the_same_file() {
 }
 
 #[test]
+fn a_module_of_chez_scheme_or_chicken() {
+    check_output(
+        ";;; /a.scm
+         (module m (f) (import scheme (chicken base)) (define g 1) (define (f) g))
+         (import m) (define g 2) (write (list (f) g))",
+        "(1 2)",
+    );
+}
+
+#[test]
+fn a_name_that_is_provided_for_syntax_can_be_selected() {
+    check_problems(
+        ";;; /a.rkt\n#lang racket\n(require (only-in \"b.rkt\" x))
+         ;;; /b.rkt\n#lang racket\n(provide (for-syntax x)) (define-for-syntax x 1)",
+        &[],
+    );
+}
+
+#[test]
 fn guile_modules() {
     check_output(
         ";;; /p/app/main.scm
