@@ -31,11 +31,6 @@ impl Places {
         Places { snapshot, units, spellings, texts: RefCell::default() }
     }
 
-    /// What the columns of positions count.
-    pub fn units(&self) -> Units {
-        self.units
-    }
-
     pub fn file(&self, uri: &Url) -> FileId {
         let open = self.spellings.buffers.iter().find(|(_, (it, _))| it == uri);
         open.map_or_else(|| self.snapshot.file(&path_of(uri)), |(&file, _)| file)

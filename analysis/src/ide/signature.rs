@@ -93,7 +93,10 @@ impl Survey {
         let formals = &program.lambdas[program.clauses(first).nth(number).unwrap_or(first)].formals;
         let parameters = formals.variables().zip(passings(formals)).enumerate();
         let parameters = parameters.map(|(index, (variable, passing))| Parameter {
-            name: Some(program.variables[variable].name),
+            // The parameters that `cut` makes up have no names that a user knows.
+            name: Some(&program.variables[variable])
+                .filter(|it| it.source.is_verbatim())
+                .map(|it| it.name),
             passing,
             values: values(&|clause| clause.formals.variables().nth(index).map(Node::Variable)),
         });
@@ -250,7 +253,7 @@ impl Parameter<'_> {
         let values = self.values.as_ref().filter(|_| width > 0 || name.is_none());
         let label = match (&name, values.map(|values| values.describe(width))) {
             (Some(name), Some(values)) => format!("{name}: {values}"),
-            (name, values) => name.clone().or(values).unwrap_or_default(),
+            (name, values) => name.clone().or(values).unwrap_or_else(|| "_".to_owned()),
         };
         match self.passing {
             Passing::Optional | Passing::Keyword { is_required: false, .. } => format!("[{label}]"),

@@ -32,7 +32,10 @@ impl Survey {
         let callees = Callee::all_in(&flow.0);
         let (true, [only]) = (flow.0.iter().all(|it| it.kind() == Kind::Procedure), &callees[..])
         else {
-            return self.list(Note::default().text(verbs[1]), &callees, notes);
+            if callees.iter().any(|callee| callee.origin.is_some()) {
+                self.list(Note::default().text(verbs[1]), &callees, notes);
+            }
+            return;
         };
         // A link is no news on the procedure itself, nor on its name where it is defined.
         let home = self.analysis();

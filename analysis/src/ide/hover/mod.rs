@@ -17,7 +17,7 @@ use super::note::{Note, counted, excerpt};
 use super::procedure::{Body, Callee};
 use super::signature::Signature;
 use super::survey::{Flow, Node};
-use super::{Span, Survey, cursor};
+use super::{Kind, Span, Survey, cursor};
 use crate::flow::Precision;
 use crate::ir::{BindingKind, Builtin, ExprKind};
 use crate::syntax::{Datum, DatumKind};
@@ -68,7 +68,7 @@ impl Survey {
         // A long string is prose, and would get a hover on every word.
         let last = path[path.len() - 1];
         let is_prose =
-            matches!(last.kind, DatumKind::Literal(_)) && last.span.range().len() > WIDTH;
+            matches!(last.kind, DatumKind::Literal(_)) && last.span.range().len() > WIDTH - 20;
         (!is_prose).then(|| self.hover_of_node(&path))
     }
 
@@ -105,7 +105,9 @@ impl Survey {
             [only] if !signatures.is_empty() => notes.extend(self.procedure_by_call(only, &label)),
             _ => notes.extend(self.values_by_call(span)),
         }
-        notes.extend(self.why_unknown(&flow, &signatures));
+        notes.extend(
+            self.why_unknown(&flow, &signatures).filter(|_| code.contains(Kind::Unknown.name())),
+        );
         notes.extend(call.and_then(|call| self.inline_note(call)));
         notes.extend(self.precision_note(span));
         let method = self.analysis().settings.method;
@@ -140,9 +142,9 @@ impl Survey {
             && cursor::children(form)[0].span == span
         {
             hover.code.extend(self.result_line(form));
-            hover
-                .notes
-                .extend(self.flow_at(form.span).and_then(|flow| self.why_unknown(&flow, &[])));
+            let flow =
+                self.flow_at(form.span).filter(|_| hover.code.contains(Kind::Unknown.name()));
+            hover.notes.extend(flow.and_then(|flow| self.why_unknown(&flow, &[])));
         }
         Some(hover)
     }

@@ -174,6 +174,19 @@ fn unknown_has_a_reason() {
 }
 
 #[test]
+fn no_reason_is_given_for_an_unknown_that_is_not_shown() {
+    check(
+        "(import (scheme base) (scheme lazy) (not installed))\n(define $0x (make-promise (list (fetch))))",
+        expect!["x : promise"],
+    );
+}
+
+#[test]
+fn made_up_parameters_have_no_names() {
+    check("(use-modules (srfi srfi-26))\n(define $0f (cut + 1 <>))\n(f 2)", expect!["f : (2) → 3"]);
+}
+
+#[test]
 fn code_that_is_never_reached_says_so() {
     check(
         "(let ((x 1)) (if (pair? x) (car $0x)))",
