@@ -22,7 +22,7 @@ use std::str::FromStr;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::flow::{Facts, Precision};
-use crate::ir::{Builtin, Code, ExprId, ExprKind, LambdaId, LambdaRole, VariableId};
+use crate::ir::{Builtin, Code, ExprId, ExprKind, Family, LambdaId, LambdaRole, VariableId};
 use crate::limits::Limits;
 use reentry::Reentry;
 use resolve::Resolver;
@@ -162,7 +162,9 @@ impl<'a> Environments<'a> {
     pub fn is_fixed(&self, variable: VariableId) -> bool {
         let Code { program, structure } = &self.facts.code;
         let usage = &structure.variables[variable];
-        if usage.is_assigned || !usage.is_defined {
+        // Racket refuses to define a module's variable a second time.
+        let is_constant = program.family == Family::Racket && usage.owner.is_none();
+        if usage.is_assigned || !usage.is_defined || is_constant {
             return !usage.is_assigned;
         }
         let Some(initial) = usage.initial else { return false };
@@ -254,7 +256,11 @@ fn is_defined_in_its_own_scope(code: &Code, variable: VariableId) -> bool {
     let usage = &code.structure.variables[variable];
     let definition = usage.initial.and_then(|value| code.structure.exprs[value].parent);
     definition.is_some_and(|definition| {
-        let mut between = ancestors(code, definition).skip(1).take_while(|&it| Some(it) != usage.binder);
-        between.all(|it| matches!(&code.program.exprs[it].kind, ExprKind::Block { variables, .. } if variables.is_empty()))
+        let mut between =
+            ancestors(code, definition).skip(1).take_while(|&it| Some(it) != usage.binder);
+        between.all(|it| match &code.program.exprs[it].kind {
+            ExprKind::Block { variables, .. } => variables.is_empty(),
+            _ => false,
+        })
     })
 }

@@ -31,6 +31,7 @@ pub(super) struct Callee<'a> {
     pub constants: Vec<ExprId>,
     /// Whether the body's definitions would leak out of a `begin`.
     pub has_definitions: bool,
+    pub assigns_top_level: bool,
 }
 
 pub(super) struct Parameter {
@@ -86,6 +87,7 @@ impl<'a> Callee<'a> {
             inner_names: scopes.bound_within(inside).map(|binding| binding.name).collect(),
             constants: Vec::new(),
             has_definitions: has_definitions(inliner, lambda, body),
+            assigns_top_level: false,
         };
         callee.read_expansion(inliner)?;
         callee.read_names(inliner);
@@ -104,6 +106,9 @@ impl<'a> Callee<'a> {
                     let reads = &mut self.parameters[positions[variable]].reads;
                     reads.take_if(|_| expr.source.provenance != Provenance::Written);
                     reads.iter_mut().for_each(|reads| reads.push(id));
+                }
+                &ExprKind::Assign { variable, .. } => {
+                    self.assigns_top_level |= code.structure.variables[variable].owner.is_none()
                 }
                 // A macro that is not expanded need not be hygienic.
                 ExprKind::Opaque(opaque) if may_be_macro(opaque.opacity) => {
@@ -128,7 +133,8 @@ impl<'a> Callee<'a> {
         let mut quoted_until = 0;
         walk(self.body, |datum| {
             let (span, is_quoted) = (datum.span, datum.span.start < quoted_until);
-            if scopes.macro_at(span).is_some() {
+            // A clause of `and-let*` may be a name, but no other expression.
+            if scopes.macro_at(span).is_some() || inliner.keyword(datum) == Some("and-let*") {
                 walk(children(datum), |inner| {
                     seen_by_macros.extend(symbol(inner));
                     true

@@ -12,7 +12,7 @@ use crate::ide::cursor::{children, path_to, symbol, walk};
 use crate::ir::{ExprId, ExprKind, LambdaId, Provenance, VariableId};
 use crate::syntax::{Datum, Span, Symbol};
 
-/// A `define` of a procedure.
+/// A `define` of a procedure, or its binding in a `let`.
 pub(super) struct Definition<'a> {
     pub name: Symbol,
     binder: Span,
@@ -28,34 +28,40 @@ pub(super) struct Everywhere<'a> {
 }
 
 impl<'a> Inliner<'a> {
-    /// The definition whose bracket, keyword or name is at an offset.
+    /// The definition or `let` binding that an offset is in, no later than its name.
     pub fn definition_at(&self, offset: u32) -> Option<Definition<'a>> {
-        let (code, path) =
-            (&self.analysis.code, path_to(self.analysis.data(self.analysis.file), offset));
-        let is_definition =
-            |form: &&&Datum| self.keyword(form).is_some_and(|it| it.starts_with("define"));
-        let form = *path.iter().rev().take(3).find(is_definition)?;
-        let target = children(form).get(1)?;
-        let binder = children(target).first().unwrap_or(target);
-        let name = symbol(binder).filter(|_| offset <= binder.span.end)?;
-        let mut variables = code
-            .program
-            .variables
-            .iter_enumerated()
-            .filter(|(_, it)| it.source.span == binder.span);
-        let (variable, _) = variables.next().filter(|_| variables.next().is_none())?;
+        let code = &self.analysis.code;
+        let path = path_to(self.analysis.data(self.analysis.file), offset);
+        let named = |depth: usize| {
+            let (form, owner) = (path[depth], depth.checked_sub(2).map(|outer| path[outer]));
+            let binder = match (self.keyword(form), owner.and_then(|it| self.keyword(it))) {
+                (Some("define" | "define*"), _) => {
+                    children(form).get(1).map(|target| children(target).first().unwrap_or(target))
+                }
+                (None, Some("let" | "let*" | "letrec" | "letrec*")) => children(form).first(),
+                _ => None,
+            }?;
+            let mut variables = self.analysis.index().variables.at(binder.span);
+            let variable = variables.next().filter(|_| variables.next().is_none())?;
+            (offset <= binder.span.end).then_some((form, binder, variable))
+        };
+        let (form, binder, variable) = (0..path.len()).rev().take(3).find_map(named)?;
+        let name = symbol(binder)?;
         let lambda = code.structure.known_lambda(&code.program, variable)?;
         Some(Definition { name, binder: binder.span, form, variable, lambda })
     }
 
-    /// Every call by name must be safe to inline. A call through another variable is inlined if it is.
+    /// Every call by name must be safe to inline. Any other call is inlined if it is safe.
     pub fn everywhere(&self, definition: &Definition<'a>) -> Result<Everywhere<'a>, Refusal> {
         let code = &self.analysis.code;
         let operator_of = |call: ExprId| match &code.program.exprs[call].kind {
             ExprKind::Call(call) => Some(call.operator),
             _ => None,
         };
-        let is_named = |operator: ExprId| matches!(code.program.exprs[operator].kind, ExprKind::Variable(it) if it == definition.variable);
+        let is_named = |operator: ExprId| match code.program.exprs[operator].kind {
+            ExprKind::Variable(name) => name == definition.variable,
+            _ => false,
+        };
         let (mut calls, mut named_calls) = (Vec::new(), 0);
         for (span, copies) in super::calls(self.analysis, |span| code.program.owns(span)) {
             let Some(operator) = operator_of(copies[0]) else { continue };
@@ -162,9 +168,15 @@ fn with_its_lines(source: Source, form: Span) -> Span {
         Some(text.len() - next.len())
     }
     let (indentation, after) = (source.line_before(form.start), &source.text[form.end as usize..]);
+    let before = source.between(0, form.start).trim_end();
+    if after.starts_with([')', ']']) && !last_line(before).contains(';') {
+        return Span { start: before.len() as u32, ..form };
+    }
     let Some(line_end) = blank_line(after).filter(|_| indentation.trim().is_empty()) else {
-        let spaces = after.len() - after.trim_start_matches([' ', '\t']).len();
-        return Span { end: form.end + spaces as u32, ..form };
+        let is_first = indentation.ends_with(['(', '[']);
+        let rest =
+            if is_first { after.trim_start() } else { after.trim_start_matches([' ', '\t']) };
+        return Span { end: form.end + (after.len() - rest.len()) as u32, ..form };
     };
     let start = form.start - indentation.len() as u32;
     let above = source.between(0, start);

@@ -8,6 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::occurrences_at;
 use super::writer::Replacement;
+use crate::ide::cursor::{path_to, symbol};
+use crate::ide::workspace::Expansion;
 use crate::ide::{Analysis, Edit, Snapshot};
 use crate::ir::{ExprId, ExprKind, Names, Program};
 use crate::limits::{Cancellation, Cancelled, Limits};
@@ -35,6 +37,7 @@ pub(super) fn holds(
     };
     let moves = Moves::new(replacements);
     Ok(errors(&mut expansion.problems()) <= errors(&mut analysis.expansion.problems())
+        && moves.keep_symbols(&analysis.expansion, &expansion)
         && moves.keep_names(&analysis.names, &expansion.module.names)
         && (!is_in_macro || {
             let code = crate::expand::link(&expansion.module, &Limits::default());
@@ -68,6 +71,15 @@ impl<'a> Moves<'a> {
             moves.placed.push((place, replacement));
         }
         moves
+    }
+
+    /// The same letters read as another symbol after `#!fold-case`.
+    fn keep_symbols(&self, old: &Expansion, new: &Expansion) -> bool {
+        let read =
+            |from: &Expansion, at: Span| symbol(path_to(from.data(at.file), at.start).pop()?);
+        let mut copies =
+            self.originals.iter().filter_map(|(&span, &original)| Some((span, original?)));
+        copies.all(|(span, original)| read(new, span) == read(old, original))
     }
 
     fn keep_names(&self, old: &Names, new: &Names) -> bool {

@@ -11,7 +11,9 @@ use super::effects::Effect;
 use super::identity::has_no_identity;
 use super::refusal::Refusal;
 use super::site::Site;
+use super::source::LINE_ENDS;
 use crate::environment::{descendants, named_builtin};
+use crate::expand::tables;
 use crate::flow::{Kind, Round, Shape, Value};
 use crate::ide::cursor::{children, path_to, symbol, walk};
 use crate::ir::{Call, ExprId, ExprKind, Family, Provenance, RecordOperation};
@@ -129,7 +131,10 @@ impl<'a> Inliner<'a> {
                 _ => {}
             }
         }
-        needed.into_iter().try_for_each(|name| self.scopes.check_built_in(name, site.form.span))?;
+        for name in needed {
+            self.scopes.check_built_in(name, site.form.span)?;
+            self.check_language_has(name, site.form.span)?;
+        }
         Ok(Plan { operands, keeps_operator, wrapper })
     }
 
@@ -152,6 +157,16 @@ impl<'a> Inliner<'a> {
     /// The built-in form of which a datum is a use.
     pub fn keyword(&self, form: &Datum) -> Option<&'static str> {
         self.scopes.built_in_form(children(form).first()?.span)
+    }
+
+    /// The analysis lends the teaching languages what they lack, so it would not notice.
+    fn check_language_has(&self, name: &'static str, call: Span) -> Result<(), Refusal> {
+        let language = self.analysis.expansion.parsed(call.file).and_then(|parsed| parsed.language);
+        let teaching = language.filter(|(language, _)| language.starts_with("htdp/"));
+        match teaching.and_then(|(language, _)| tables::table(Family::Racket, &language)) {
+            Some(table) if table.get(name.into()).is_none() => Err(Refusal::KeywordMissing(name)),
+            _ => Ok(()),
+        }
     }
 
     /// Pairs the call's arguments with the parameters.
@@ -403,8 +418,8 @@ impl<'a> Inliner<'a> {
             _ => return false,
         };
         let span = self.analysis.code.program.exprs[call].source.span;
-        items.iter().skip(header).any(|item| item.span == span)
-            && site.source.line_before(span.start).trim().is_empty()
+        items.get(header).is_some_and(|first| first.span.start <= span.start)
+            && site.source.between(0, span.start).trim_end_matches([' ', '\t']).ends_with(LINE_ENDS)
             && self.scopes.macro_around(span).is_none()
     }
 }

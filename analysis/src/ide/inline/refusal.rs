@@ -32,6 +32,7 @@ pub(super) enum Refusal {
     // What the body means at the call.
     OpaqueBody(Option<Symbol>),
     Shadowed(Symbol, Span),
+    MaybeShadowed(Symbol, Span),
     OutOfScope(Symbol),
     Redefined(Symbol, Span),
     /// The variable, where the closure is made, and what the proof met.
@@ -41,6 +42,7 @@ pub(super) enum Refusal {
     // The edit.
     OrderOfEffects,
     KeywordRebound(&'static str, Span),
+    KeywordMissing(&'static str),
     MeaningChanged,
 
     // Inlining every call.
@@ -100,6 +102,9 @@ impl Refusal {
                     line(by)
                 )
             }
+            Refusal::MaybeShadowed(name, by) => {
+                format!("the procedure needs `{name}`, which the form on {} may define", line(by))
+            }
             Refusal::OutOfScope(name) => {
                 format!("the procedure needs `{name}`, which is not in scope here")
             }
@@ -115,6 +120,9 @@ impl Refusal {
             }
             Refusal::KeywordRebound(name, by) => {
                 format!("the edit needs the built-in `{name}`, which {} hides here", line(by))
+            }
+            Refusal::KeywordMissing(name) => {
+                format!("the edit needs `{name}`, which this language lacks")
             }
             Refusal::MeaningChanged => "the edited text would not expand as intended".into(),
             Refusal::NoCalls => "nothing calls it directly".into(),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::Inliner;
-use super::callee::Callee;
+use super::callee::{Callee, may_be_macro};
 use super::identity::{Identities, has_no_identity};
 use super::plan::Plan;
 use super::refusal::Refusal;
@@ -13,9 +13,9 @@ use super::scope::FreeName;
 use super::source::Source;
 use crate::environment::{Proof, ancestors};
 use crate::flow::{Entry, Precision, Procedure, Round, Value};
-use crate::ide::cursor::{children, head};
+use crate::ide::cursor::{children, head, symbol, walk};
 use crate::ir::{Call, ExprId, ExprKind, LambdaId, LambdaRole, Provenance};
-use crate::syntax::{Datum, Span};
+use crate::syntax::{Datum, Span, Symbol};
 
 pub(super) struct Site<'a> {
     pub source: Source<'a>,
@@ -58,6 +58,7 @@ impl<'a> Inliner<'a> {
             let callee = self.callee(self.clause(first, call)?)?;
             self.check_defined(copy, call)?;
             self.check_names(&site, &callee)?;
+            self.check_opaque_definitions(&site, &callee, copy)?;
             let proof = (self.environments)
                 .prove(copy, callee.lambda, &callee.free_variables, self.prover)
                 .map_err(|(variable, doubt)| {
@@ -190,11 +191,11 @@ impl<'a> Inliner<'a> {
 
     fn check_names(&self, site: &Site, callee: &Callee) -> Result<(), Refusal> {
         let module = |around: &[&Datum]| {
-            let is_module = |form: &&&Datum| {
-                matches!(
-                    head(form).as_deref(),
-                    Some("module" | "module*" | "library" | "define-library")
-                )
+            let is_module = |form: &&&Datum| match head(form).as_deref() {
+                Some("module" | "module*" | "library" | "define-library") => true,
+                // Such a submodule sees its parent's variables, but may not assign them.
+                Some("module+") => callee.assigns_top_level,
+                _ => false,
             };
             around.iter().rfind(is_module).map(|form| form.span)
         };
@@ -211,6 +212,49 @@ impl<'a> Inliner<'a> {
             self.scopes.check_top_level(operator, site.form.span)?;
         }
         callee.free_names.iter().try_for_each(|&free| self.scopes.check(free, site.form.span))
+    }
+
+    /// A macro that is not expanded may define a name in a body around the call, and so hide the
+    /// procedure's. It is suspected if it is named like a definition, or shaped like one.
+    fn check_opaque_definitions(
+        &self,
+        site: &Site,
+        callee: &Callee,
+        call: ExprId,
+    ) -> Result<(), Refusal> {
+        let code = &self.analysis.code;
+        let exprs = ancestors(code, call).map(|outer| &code.program.exprs[outer]);
+        let outside = exprs.take_while(|outer| !outer.source.span.contains(callee.form.span));
+        let steps = outside.flat_map(|outer| match &outer.kind {
+            ExprKind::Block { steps, .. } => &steps[..],
+            _ => &[],
+        });
+        for step in steps.map(|&step| &code.program.exprs[step]) {
+            let ExprKind::Opaque(opaque) = &step.kind else { continue };
+            let is_suspect =
+                may_be_macro(opaque.opacity) && step.source.span.file == site.form.span.file;
+            let Some((form, _)) = site.source.list_at(step.source.span).filter(|_| is_suspect)
+            else {
+                continue;
+            };
+            let operands = children(form).get(1..).unwrap_or_default();
+            let is_definition =
+                opaque.name.is_some_and(|it| it.contains("def") || it.contains("import"));
+            let mut hidden = None;
+            walk(
+                if is_definition { operands } else { operands.get(..1).unwrap_or_default() },
+                |datum| {
+                    let is_needed =
+                        |&name: &Symbol| callee.free_names.iter().any(|it| it.name == name);
+                    hidden = hidden.or(symbol(datum).filter(is_needed));
+                    is_definition
+                },
+            );
+            if let Some(name) = hidden {
+                return Err(Refusal::MaybeShadowed(name, form.span));
+            }
+        }
+        Ok(())
     }
 
     /// A copy of a constant is another object, which is harmless if the original is never made.

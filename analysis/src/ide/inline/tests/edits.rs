@@ -540,3 +540,42 @@ fn an_argument_does_not_move_into_a_pattern() {
                             (match (car l) [(list (? ok?) ...) 1] [_ 0])))"#]],
     );
 }
+
+#[test]
+fn a_binding_of_a_let_goes_too() {
+    check_everywhere(
+        "(let (($0inc (lambda (n) (+ n 1)))\n      (a 1))\n  (inc a))",
+        expect![[r#"
+        Inline `inc` at every call and remove it
+        (let ((a 1))
+          (+ a 1))"#]],
+    );
+    check_everywhere(
+        "(let* ([a 1]\n       $0[inc (lambda (n) (+ n a))])\n  (inc 2))",
+        expect![[r#"
+        Inline `inc` at every call and remove it
+        (let* ([a 1])
+          (+ 2 a))"#]],
+    );
+}
+
+#[test]
+fn a_submodule_gets_what_only_reads() {
+    check(
+        ";;; /a.rkt
+#lang racket
+(define n 0)
+(define (next) (+ n 1))
+(module+ test $0(next))",
+        expect!["(module+ test (+ n 1))"],
+    );
+}
+
+#[test]
+fn a_name_stays_where_a_form_needs_a_name() {
+    check(
+        "(define (f v) (and-let* (v) (+ v 1)))
+$0(f 1)",
+        expect!["(let ((v 1)) (and-let* (v) (+ v 1)))"],
+    );
+}

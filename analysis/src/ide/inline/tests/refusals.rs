@@ -470,3 +470,46 @@ fn a_call_that_may_be_of_the_built_in_that_is_replaced() {
         expect!["the procedure needs `reverse`, which line 2 defines anew"],
     );
 }
+
+#[test]
+fn an_assignment_that_would_move_into_a_submodule() {
+    check_refusal(
+        ";;; /a.rkt
+#lang racket
+(define n 0)
+(define (bump!) (set! n (+ n 1)))
+(module+ test $0(bump!))",
+        expect!["the procedure belongs to another module"],
+    );
+}
+
+#[test]
+fn a_name_that_an_opaque_form_may_define() {
+    check_refusal(
+        "(import (scheme base) (lost))
+(define (f l) (car l))
+(define (g) (bind car 1) $0(f '(1)))",
+        expect!["the procedure needs `car`, which the form on line 3 may define"],
+    );
+}
+
+#[test]
+fn a_let_in_a_teaching_language_that_has_none() {
+    check_refusal(
+        ";;; /a.rkt
+#lang htdp/bsl
+(define (twice n) (+ n n))
+$0(twice (+ 1 2))",
+        expect!["the edit needs `let`, which this language lacks"],
+    );
+}
+
+#[test]
+fn a_symbol_that_would_be_read_in_another_case() {
+    check_refusal(
+        "(define (f) 'Up)
+#!fold-case
+$0(f)",
+        expect!["the edited text would not expand as intended"],
+    );
+}
