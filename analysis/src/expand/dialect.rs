@@ -99,8 +99,9 @@ pub(super) fn detect<'s>(
         Some("r6rs") => Some(Family::R6rs),
         Some("r7rs") => Some(Family::Scheme),
         Some(name) => {
-            let (dialect, mut names) =
-                Dialect::of_language(name).unwrap_or_else(Dialect::of_unknown_language);
+            // The code inside an at-expression is not read.
+            let known = Dialect::of_language(name).filter(|_| !parsed.has_at_expressions());
+            let (dialect, mut names) = known.unwrap_or_else(Dialect::of_unknown_language);
             for library in &parsed.teachpacks {
                 let table = table(Family::Racket, library);
                 names.extend(table.map_or_else(NameSet::unknown, NameSet::of_table));

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::dialect::Dialect;
 use super::environment::{
-    Definition, DefinitionId, DefinitionKind, Environment, Meaning, Place, ScopeId,
+    Definition, DefinitionId, DefinitionKind, Environment, Mark, Meaning, Place, ScopeId,
 };
 use super::host::{Host, Options};
 use super::macros::{Budget, Context, Macro};
@@ -106,7 +106,7 @@ impl<'a> Expander<'a> {
     }
 
     pub fn resolve_at(&self, mut identifier: Identifier, start: Place) -> Meaning {
-        let name = identifier.name;
+        let (name, is_marked) = (identifier.name, identifier.mark != Mark::NONE);
         let mut place = start;
         let (home, scope) = loop {
             let (home, scope) = match place {
@@ -127,9 +127,22 @@ impl<'a> Expander<'a> {
         } else if home == FileId::LIBRARY || self.is_compile_time_form(name) {
             Meaning::Standard(Standard::named(name, self.dialect.family))
         } else if home == self.file {
-            Meaning::Unbound(name)
+            is_marked
+                .then(|| self.imported_around(start, name))
+                .flatten()
+                .unwrap_or(Meaning::Unbound(name))
         } else {
             Meaning::Unknown(name)
+        }
+    }
+
+    /// Imports bind plain names, so this finds what a template has imported for its own use.
+    fn imported_around(&self, place: Place, name: Symbol) -> Option<Meaning> {
+        match place {
+            Place::Module(home, scope) if home == self.file => {
+                self.environment.imports(scope).find_map(|names| names.get(name))
+            }
+            _ => None,
         }
     }
 

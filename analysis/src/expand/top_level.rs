@@ -31,6 +31,9 @@ pub(crate) fn expand_module(
         Prelude::Names(names) => {
             let mut body = expander.open_unit(names.clone());
             body.required.extend(parsed.language.map(|(name, _)| (name.to_string(), names)));
+            if parsed.language.is_some_and(|(name, _)| name == "plai") {
+                body.exports.push(Box::new(|this, body, all| all.extend(body.defined(this.file))));
+            }
             (body, &forms[..])
         }
         Prelude::Module(language, forms) => (expander.open_module(language, String::new()), forms),
@@ -91,7 +94,7 @@ impl Expander<'_> {
 
         // In these dialects a macro can export, and in Guile so can code at run time.
         exports.is_open |= match self.dialect.family {
-            Family::Racket => body.has_opaque_forms,
+            Family::Racket => body.has_opaque_forms || self.dialect.is_guessed(),
             Family::Guile => self.environment.doubt(body.scope).is_some(),
             Family::Scheme | Family::R6rs => false,
         };
@@ -103,7 +106,8 @@ impl Expander<'_> {
         self.units[index..].rotate_left(1);
 
         let reflected = self.redefinitions.reflected.iter().filter(|it| it.0 == body.scope);
-        let is_open = self.options.top_level_escapes && is_program;
+        // A language that is not known may export or use any definition.
+        let is_open = (self.options.top_level_escapes && is_program) || self.dialect.is_guessed();
         if let Some(assigns) = reflected.map(|it| it.1).chain(is_open.then_some(false)).max() {
             for &variable in &body.variables {
                 let variable = &mut self.program.variables[variable];

@@ -78,6 +78,13 @@ impl Deref for Parsed {
 }
 
 impl Reading {
+    /// Whether the text may hold `@name{text}` forms, whose parts are not among the data.
+    pub fn has_at_expressions(&self) -> bool {
+        (self.parse.as_ref()).is_some_and(|parse| {
+            parse.header.body == Body::AtExpressions && parse.text.contains('@')
+        })
+    }
+
     fn of(
         file: FileId,
         text: &str,

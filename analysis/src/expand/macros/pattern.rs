@@ -183,6 +183,12 @@ impl<'n> Slots<'n> {
         let mut sequence =
             |items, tail| with_stack(|| self.sequence(items, tail, depth).map(Box::new));
         match (&pattern.kind, pattern.items_and_tail()) {
+            // Racket writes a literal ellipsis so.
+            (_, Some(([first, second], None)))
+                if first.name() == Some("...") && second.name() == Some("...") =>
+            {
+                second.expect_identifier().map(Pattern::Spelling)
+            }
             (_, Some((items, tail))) => sequence(items, tail).map(Pattern::List),
             (SyntaxKind::Compound(Shape::Vector, items), _) => {
                 sequence(items, None).map(Pattern::Vector)

@@ -22,13 +22,15 @@ impl Locator<'_> {
     /// The file of a library such as `(shapes area)`.
     pub fn library(self, name: &[String]) -> Option<FileId> {
         let stem = name.join("/");
-        self.under_roots(&["sld", "sls", "scm", "ss"].map(|ending| format!("{stem}.{ending}")))
+        self.other_under_roots(
+            &["sld", "sls", "scm", "ss"].map(|ending| format!("{stem}.{ending}")),
+        )
     }
 
     /// The file of a Racket module such as `shapes/area`.
     pub fn collection(self, name: &str) -> Option<FileId> {
         let main = if name.contains('/') { "" } else { "/main" };
-        self.under_roots(&[format!("{name}{main}.rkt")])
+        self.other_under_roots(&[format!("{name}{main}.rkt")])
     }
 
     /// The file of a Racket module such as `"area.rkt"`. Racket takes `.ss` and `.rkt` as one.
@@ -44,7 +46,7 @@ impl Locator<'_> {
 
     /// The file that `load` or `include` names. Systems differ in where they start, so all are tried.
     pub fn spliced(self, path: &str) -> Option<FileId> {
-        self.under_roots(&[path.to_owned(), format!("{path}.scm")])
+        self.under_roots(&[path.to_owned(), format!("{path}.scm")], None)
     }
 
     /// Whether relative paths mean anything. In a buffer that was never saved, they do not.
@@ -56,11 +58,20 @@ impl Locator<'_> {
         Some(self.host.path(self.file)?.parent()?.to_owned())
     }
 
-    fn under_roots(self, paths: &[String]) -> Option<FileId> {
+    /// A file that seems to import itself by name means another library of that name.
+    fn other_under_roots(self, paths: &[String]) -> Option<FileId> {
+        self.under_roots(paths, Some(self.file))
+    }
+
+    fn under_roots(self, paths: &[String], excluded: Option<FileId>) -> Option<FileId> {
         let folder = self.folder();
         let above = folder.iter().flat_map(|folder| folder.ancestors().take(LEVELS_UP + 1));
         let mut roots = above.map(Path::to_owned).chain(self.host.library_paths());
-        roots.find_map(|root| paths.iter().find_map(|path| self.find(&root.join(path))))
+        roots.find_map(|root| {
+            paths
+                .iter()
+                .find_map(|path| self.find(&root.join(path)).filter(|&it| Some(it) != excluded))
+        })
     }
 
     fn find(self, path: &Path) -> Option<FileId> {

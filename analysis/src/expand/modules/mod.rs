@@ -31,7 +31,9 @@ enum Failure {
     /// It names a library, which may well be installed where the program runs.
     NotInstalled(String),
     NoSuchFile(String),
-    Unavailable(Unavailable),
+    Unreadable,
+    /// The file that it names leads back to this one.
+    Cyclic(FileId),
     /// It is written in a way that is not followed.
     NotUnderstood,
 }
@@ -62,7 +64,7 @@ impl Expander<'_> {
         name: &[String],
         reference: &Syntax,
     ) -> Result<Arc<Module>, Failure> {
-        let file = self.locator(reference).library(name).filter(|&file| file != self.file);
+        let file = self.locator(reference).library(name);
         self.depend_on(file.ok_or_else(|| Failure::NotInstalled(format!("({})", name.join(" "))))?)
     }
 
@@ -70,11 +72,14 @@ impl Expander<'_> {
         if let Some(module) = self.dependencies.get(&file) {
             return Ok(Arc::clone(module));
         }
-        let cyclic = Failure::Unavailable(Unavailable::Cyclic);
+        let cyclic = Failure::Cyclic(file);
         if file == self.file {
             return Err(cyclic);
         }
-        let module = self.host.module(file).map_err(Failure::Unavailable)?;
+        let module = self.host.module(file).map_err(|why| match why {
+            Unavailable::Cyclic => Failure::Cyclic(file),
+            Unavailable::Unreadable => Failure::Unreadable,
+        })?;
         if module.dependencies.contains_key(&self.file) {
             return Err(cyclic);
         }
@@ -103,11 +108,13 @@ impl Expander<'_> {
             Failure::NoSuchFile(path) => {
                 (Severity::Warning, "missing-file", format!("there is no file `{path}`"))
             }
-            Failure::Unavailable(Unavailable::Unreadable) => {
+            Failure::Unreadable => {
                 (Severity::Warning, "missing-file", "this file cannot be read".to_owned())
             }
-            Failure::Unavailable(Unavailable::Cyclic) => {
-                let is_allowed = is_cycle_allowed || self.dialect.family == Family::Guile;
+            Failure::Cyclic(file) => {
+                let is_allowed = is_cycle_allowed
+                    || self.dialect.family == Family::Guile
+                    || !targets::certainly_loads(file, self.file, self.host);
                 let message = "this leads back to the present file, so what it defines is unknown";
                 let severity = if is_allowed { Severity::Hint } else { Severity::Warning };
                 (severity, "cyclic-import", message.to_owned())

@@ -159,6 +159,12 @@ impl Expander<'_> {
             }
         }
         let units = module.as_ref().map_or(&self.units, |module| &module.units);
+        if module.as_ref().is_some_and(|module| module.family() != Family::Racket) {
+            // Racket's versions of the reports have their own ways of exporting.
+            let mut exports = units.last().map(|unit| unit.exports.clone()).unwrap_or_default();
+            exports.is_open = true;
+            return Ok(exports);
+        }
         let unit = units.iter().rfind(|unit| unit.name == names.join(" "));
         unit.map(|unit| unit.exports.clone()).ok_or(Failure::NotUnderstood)
     }

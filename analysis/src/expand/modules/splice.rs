@@ -8,7 +8,6 @@ use crate::expand::environment::ScopeId;
 use crate::expand::expander::Expander;
 use crate::expand::forms::Handler::Splicing;
 use crate::expand::forms::{ALL, Form, GUILE};
-use crate::expand::host::Unavailable;
 use crate::expand::tables::table;
 use crate::expand::top_level::forms_of;
 use crate::expand::tree::{Checked, Malformed, Syntax};
@@ -149,7 +148,7 @@ impl Expander<'_> {
                 Failure::NotUnderstood
             }
             Some(file) => match self.host.parsed(file) {
-                None => Failure::Unavailable(Unavailable::Unreadable),
+                None => Failure::Unreadable,
                 Some(parsed) => {
                     if !self.program.files.contains(&file) {
                         self.program.files.push(file);

@@ -1,5 +1,7 @@
 //! The files that a text names, found without expanding it.
 
+use rustc_hash::FxHashSet;
+
 use super::guile;
 use super::locate::Locator;
 use super::racket::{inner_specifications, module_path};
@@ -9,13 +11,34 @@ use crate::expand::host::{Host, Target};
 use crate::expand::tables::table;
 use crate::expand::tree::Syntax;
 use crate::ir::{Family, Provenance};
-use crate::syntax::{DatumKind, FileId, Parsed};
+use crate::syntax::{Datum, DatumKind, FileId, Parsed};
 
 /// The files that a file imports, includes or loads itself, in the order written.
 ///
 /// It goes by spelling, so it misses what only a macro makes an import, and may list too much.
 pub(crate) fn targets(file: FileId, parsed: &Parsed, host: &dyn Host) -> Vec<Target> {
-    let mut search = Search { locator: Locator { host, file }, found: Vec::new() };
+    search(Locator { host, file }, parsed, true)
+}
+
+/// Whether loading `start` certainly loads `goal`. A submodule is loaded by itself, so a circle of
+/// files that passes through one may be no cycle of modules.
+pub(super) fn certainly_loads(start: FileId, goal: FileId, host: &dyn Host) -> bool {
+    let (mut pending, mut seen) = (vec![start], FxHashSet::from_iter([start]));
+    while let Some(file) = pending.pop() {
+        if file == goal {
+            return true;
+        }
+        let found = host.parsed(file).map(|parsed| search(Locator { host, file }, &parsed, false));
+        pending.extend(found.iter().flatten().map(|it| it.file).filter(|&it| seen.insert(it)));
+    }
+    false
+}
+
+fn search(locator: Locator, parsed: &Parsed, has_submodules: bool) -> Vec<Target> {
+    let mut search = Search { locator, has_submodules, found: Vec::new() };
+    let is_whole_file = |datum: &Datum| {
+        parsed.language.is_none() && matches!(&*parsed.data, [only] if only.span == datum.span)
+    };
     let mut pending: Vec<_> = parsed.data.iter().rev().collect();
     while let Some(datum) = pending.pop() {
         let DatumKind::List(items) = &datum.kind else { continue };
@@ -25,6 +48,10 @@ pub(crate) fn targets(file: FileId, parsed: &Parsed, host: &dyn Host) -> Vec<Tar
         };
         let visit = match head {
             "quote" | "quasiquote" => continue,
+            "module" | "module*" | "module+" if !has_submodules && !is_whole_file(datum) => {
+                continue;
+            }
+            "define-syntax" | "define-syntax-rule" if !has_submodules => continue,
             "import" => Search::imports,
             "require" | "local-require" | "#%require" => Search::requires,
             "use-modules" => Search::guile_modules,
@@ -46,6 +73,8 @@ pub(crate) fn targets(file: FileId, parsed: &Parsed, host: &dyn Host) -> Vec<Tar
 
 struct Search<'h> {
     locator: Locator<'h>,
+    /// Whether to count what submodules import, and imports of submodules.
+    has_submodules: bool,
     found: Vec<Target>,
 }
 
@@ -61,6 +90,7 @@ impl Search<'_> {
                 Some(inner) => pending.extend(inner.iter().rev()),
                 None => {
                     let path = module_path(specification);
+                    let path = path.filter(|(_, steps)| self.has_submodules || steps.is_empty());
                     self.add(path.and_then(|(root, _)| root.locate(self.locator)), false);
                 }
             }

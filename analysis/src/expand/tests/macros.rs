@@ -34,6 +34,11 @@ fn ellipses() {
     check_rules("() ((_ #(a b ...)) '#(b ... a))", "(m #(1 2 3))", "#(2 3 1)");
     check_rules("::: () ((_ a :::) '(a ::: ...))", "(m 1 2)", "(1 2 ...)");
     check_rules("(...) ((_ ...) 'dots) ((_ _) 'other)", "(list (m ...) (m 1))", "(dots other)");
+    check_rules(
+        "() ((_ a (... ...)) 'dots) ((_ a b) 'other)",
+        "(list (m 1 ...) (m 1 2))",
+        "(dots other)",
+    );
     check_rules("() ((_ f . rest) (f . rest))", "(m list 1 2)", "(1 2)");
 }
 

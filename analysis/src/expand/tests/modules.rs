@@ -229,6 +229,48 @@ fn imports_that_fail_are_one_diagnostic_each() {
 }
 
 #[test]
+fn a_circle_of_files_is_a_warning_only_if_it_is_a_cycle_of_modules() {
+    let check = |other: &str, wanted: &str| {
+        let files = Files::new(&format!(
+            ";;; /a.rkt\n#lang racket\n(require \"b.rkt\")\n;;; /b.rkt\n#lang racket\n{other}"
+        ));
+        // The workspace refuses every import within a circle, as this does.
+        files.expanding.borrow_mut().push(FileId(1));
+        assert_eq!(format!("{:?}", files.first().problems[0].severity), wanted);
+    };
+    check("(require \"a.rkt\")", "Warning");
+    check("(module+ test (require \"a.rkt\"))", "Hint");
+}
+
+#[test]
+fn a_file_that_is_named_like_the_library_that_it_wraps() {
+    check_output(
+        ";;; /p/wrap/lib/a.rkt\n#lang racket\n(require lib/a) (write x)
+         ;;; /p/lib/a.rkt\n#lang racket\n(provide x) (define x 1)",
+        "1",
+    );
+}
+
+#[test]
+fn languages_that_are_not_understood_raise_no_alarms() {
+    check_problems(
+        ";;; /a.rkt\n#lang racket\n(require \"b.rkt\") x\n;;; /b.rkt\n#lang other\n",
+        &[],
+    );
+    check_problems(";;; /a.rkt\n#lang at-exp racket\n(list @list{a} for)", &[]);
+    check_escapes(";;; /a.rkt\n#lang at-exp racket\n(define (f x) x) @f{a}", "f");
+}
+
+#[test]
+fn a_template_can_import_for_itself() {
+    check_problems(
+        ";;; /a.rkt\n#lang racket/base
+         (define-syntax-rule (m) (module* sub #f (require racket/list) (first '(1)))) (m)",
+        &[],
+    );
+}
+
+#[test]
 fn guile_modules_may_gain_names_at_run_time() {
     let module = ";;; /a.scm\n(define-module (a))";
     check_problems(&format!("{module} (f)"), &["Warning unbound-name f"]);
