@@ -21,3 +21,5 @@
 (module+ test
   (test-case "arithmetic" (check-equal? (+ 1 1) 2))
   (check-exn exn:fail? (λ () (car 5))))
+
+(list #|? values string|#(regexp-replace #rx"a" "abc" "x") #|? covers bytevector|#(regexp-replace #rx#"a" "abc" #"x"))

@@ -20,6 +20,8 @@ pub(super) fn decode(token: &str, header: &Header, folds_case: bool) -> Result<D
             return symbol(&unescape_symbol(&token[2..token.len() - 2]));
         }
         [b'#', b'"', ..] => byte_string(&token[2..token.len() - 1])?,
+        // The models tell the patterns over bytes by their not being `Other`.
+        [b'#', b'r' | b'p', b'x', b'#', .., b'"'] => Literal::Foreign,
         [b'#', b'r' | b'p', b'x', .., b'"'] => Literal::Other,
         [b'#', b'<', b'<', ..] => Literal::String(here_string(token).into()),
         [b'#', b'<', b'#', ..] | [b'#', b'*', ..] => Literal::Foreign,

@@ -54,7 +54,7 @@ pub(crate) enum Literal {
     /// An unspecified value.
     Void,
     Eof,
-    /// A regular expression: a true value of none of the standard kinds.
+    /// A regular expression over characters: a true value of none of the standard kinds.
     Other,
     /// `#nil`, `#!default`, `#f32(1.0)`, a prefab structure: nothing is assumed of its value.
     Foreign,
