@@ -50,3 +50,6 @@
 ((match-lambda [(list* _ more) #|? values null|#more]) (list 1))
 (match (hash 'k "v") [(hash-table ('k v)) #|? values "v"|#v])
 (match (list 1 2 3) [(list _ ... final) #|? covers 3|#final])
+
+;; The parts of a pattern that is not modelled are apart from each other.
+(match (srcloc 'file 1 0 1 1) [(srcloc 'file line _ _ _) #|? values unknown|#line])

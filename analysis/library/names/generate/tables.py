@@ -170,9 +170,9 @@ def scheme_libraries(listings: dict[str, list[Export]], owned: set[str]) -> Libr
                   else "guile" if offered_by[name] == {"guile"}
                   else "r6rs" if name in libraries["rnrs"] or offered_by[name] == {"chezscheme"}
                   else "scheme")
-        # Taking a procedure for a macro costs only precision. The reverse gives false warnings.
-        is_macro = "macro" in kinds[name] and name not in standard
-        libraries["#plain"][name] = Meaning("macro" if is_macro else widest(kinds[name]), family, name)
+        # Taking a procedure for a macro or a value costs only precision; the reverse is unsound.
+        others = [] if name in standard else sorted(kinds[name] & {"macro", "value"})
+        libraries["#plain"][name] = Meaning(others[0] if others else widest(kinds[name]), family, name)
     for name, kind in SICP.items():
         libraries["#plain"].setdefault(name, Meaning(kind, "scheme", name))
     return libraries

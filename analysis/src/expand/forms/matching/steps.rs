@@ -78,12 +78,11 @@ impl Compiler {
             }
             Pattern::Doubt => steps.push(Step::test(self.doubt())),
             Pattern::Unknown(reached, parts) => {
-                let name = self.temporary();
                 let operands = reached.iter().map(|expression| self.in_scope(expression));
                 let expression = writer.form("%unknown-of", operands.chain([value.clone()]));
-                steps.push(Step { names: Some(vec![name.clone()]), expression, is_plain: false });
-                steps.push(Step::test(self.doubt()));
-                parts.iter().for_each(|part| self.compile(part, &name, steps));
+                steps.push(Step { names: None, expression, is_plain: false });
+                // Each part is a value of its own, so a test of one says nothing of the others.
+                parts.iter().for_each(|part| self.part(part, writer.form("%unknown", []), steps));
             }
         });
     }
