@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::header::{Body, Header, Notation};
+use super::header::{Header, Notation};
 use super::{DatumKind, Literal, Symbol, number};
 
 /// Decodes a whole token, or says what is wrong with it.
@@ -41,9 +41,6 @@ pub(super) fn decode(token: &str, header: &Header, folds_case: bool) -> Result<D
             "#lang" => return Err("`#lang` and a language's name must come first in a file".into()),
             _ => number::parse(token, header).ok_or_else(|| unknown(token))?,
         },
-        [b'@', .., b'}' | b']'] if header.body != Body::Data || notation == Notation::Racket => {
-            Literal::Foreign
-        }
         [b'0'..=b'9' | b'+' | b'-' | b'.', ..] => match number::parse(token, header) {
             Some(number) => number,
             None => return symbol(&name(token, notation, folds_case)?),

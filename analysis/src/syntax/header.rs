@@ -172,6 +172,7 @@ fn language_words(line: &str) -> Option<(&str, Body, usize)> {
                 } else if body == Body::Data && !FAMILIAR.contains(&collection) {
                     body = Body::Unfamiliar;
                 }
+                let name = if body == Body::AtExpressions { "at-exp" } else { name };
                 return Some((name, body, line.len() - rest.len()));
             }
         }

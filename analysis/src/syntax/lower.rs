@@ -7,7 +7,7 @@ use tree_sitter::{Tree, TreeCursor};
 use super::header::Header;
 use super::stand_in::{MOST_PROBLEMS, StandIn, Unclosed};
 use super::tokens::{Token, TokenKind, Tokens};
-use super::{Datum, DatumKind, FileId, Literal, Notation, Problem, Span, Symbol, atom};
+use super::{Datum, DatumKind, FileId, Literal, Notation, Problem, Span, Symbol, at_expression, atom};
 use crate::limits::with_stack;
 
 pub(super) struct Lowering<'a> {
@@ -109,10 +109,14 @@ impl Lowering<'_> {
         if self.stand_in.broken.binary_search(&span.start).is_ok() {
             return Datum { span, kind: DatumKind::Error };
         }
+        let source = &self.text[span.range()];
+        if self.header.notation == Notation::Racket && source.starts_with('@') && source.ends_with(['}', ']']) {
+            return at_expression::read(source, span);
+        }
         let switches = &self.tokens.case_switches;
         let switch = switches[..switches.partition_point(|&(at, _)| at < span.start)].last();
         let folds_case = switch.map_or(folds_case, |&(_, folds)| folds);
-        match atom::decode(&self.text[span.range()], self.header, folds_case) {
+        match atom::decode(source, self.header, folds_case) {
             Ok(kind) => Datum { span, kind },
             Err(message) => self.error(span, "bad-token", message),
         }

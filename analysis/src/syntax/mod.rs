@@ -9,9 +9,10 @@
 //! tree-sitter parses that, incrementally; and [`lower`] walks the tree, decoding each atom from
 //! the real text. The result is a function of the text alone.
 //!
-//! Budgets: `Limits::file_bytes` and `Limits::nesting`. Gaps: an at-expression is one foreign
-//! constant, and reader extensions are not run.
+//! Budgets: `Limits::file_bytes` and `Limits::nesting`. Gaps: an at-expression is read only for the
+//! names in it, and reader extensions are not run.
 
+mod at_expression;
 mod atom;
 mod datum;
 mod header;

@@ -19,8 +19,8 @@ pub(crate) struct Parsed(Arc<Reading>);
 pub(crate) struct Reading {
     /// The top-level data. A language that is not made of S-expressions has none.
     pub data: Vec<Datum>,
-    /// The language that a `#lang` or `#!r6rs` line names. For `#lang at-exp racket` it is `racket`,
-    /// and for DrRacket's header it is the matching `#lang`, such as `htdp/bsl`.
+    /// The language that a `#lang` or `#!r6rs` line names. For DrRacket's header it is the matching
+    /// `#lang`, such as `htdp/bsl`.
     pub language: Option<(Symbol, Span)>,
     /// The libraries that DrRacket's header adds to the language, such as `2htdp/image`.
     pub teachpacks: Vec<String>,

@@ -10,7 +10,8 @@
                   (most (procedure-arity-max arity)))
              (string (procedure-arity-min arity) "-" (or most "")))
            "value")))
-    (else "value")))
+    ;; It is not assigned until its option is loaded.
+    (else "unset")))
 
 (for-each (lambda (name)
             (let ((text (symbol->string name)))

@@ -146,7 +146,7 @@ def scheme_libraries(listings: dict[str, list[Export]], owned: set[str]) -> Libr
     libraries: Libraries = defaultdict(dict)
     for export in guile + chez + listings["chicken"]:
         library, name = export.library, export.name
-        wide = export._replace(kind=widest(kinds[name] | {export.kind}))
+        wide = export if export.kind == "value" else export._replace(kind=widest(kinds[name] | {export.kind}))
         if number := srfi_number(library):
             libraries[f"srfi {number}"][name] = srfi_meaning(wide, number, owned)
         elif library.startswith(("scheme ", "chicken ")):

@@ -141,7 +141,7 @@ fn headers_name_the_language() {
         ("#!/bin/sh\nexec guile -s \"$0\"\n!#\n", None),
         ("#! /usr/bin/env scheme-script\n#!r6rs\n", Some("r6rs")),
         ("#!/usr/bin/env racket\n#lang racket/base\n", Some("racket/base")),
-        (";; note\n#| more |#\n#lang at-exp racket ; why\n", Some("racket")),
+        (";; note\n#| more |#\n#lang at-exp racket ; why\n", Some("at-exp")),
         ("#lang planet neil/sicp\n", Some("sicp")),
         ("#lang not-installed\n", Some("not-installed")),
         ("#reader(lib \"htdp-beginner-reader.ss\" \"lang\")((modname a))\n", Some("htdp/bsl")),
@@ -155,7 +155,7 @@ fn headers_name_the_language() {
 #[test]
 fn other_notations_raise_no_alarm() {
     check("#lang scribble/manual\nA smile :) and \"", "");
-    check("#lang at-exp racket\n(f @~a{it's :)} @g) @;{ ( }", "(f Foreign g)");
+    check("#lang at-exp racket\n(f @~a[x 1]{it's @y :) @(h z)} @g) @;{ ( }", "(f (@ ~a x y h z) g)");
     check("#lang curious\n(a #?b)", "(a ERROR)");
 }
 
