@@ -15,7 +15,10 @@ pub(super) fn read(source: &str, span: Span) -> Datum {
     let (mut items, mut open, mut start) = (vec![symbol(0, 1)], Vec::new(), 0);
     for (end, delimiter) in source.match_indices(is_delimiter) {
         let is_prose = open.last() == Some(&"{") && !source[..start].ends_with(['@', '|']);
-        if start < end && !is_prose && !source[start..].starts_with(|c: char| c == '#' || c.is_numeric()) {
+        if start < end
+            && !is_prose
+            && !source[start..].starts_with(|c: char| c == '#' || c.is_numeric())
+        {
             items.push(symbol(start, end));
         }
         match (open.last(), delimiter) {

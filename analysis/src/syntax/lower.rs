@@ -7,7 +7,9 @@ use tree_sitter::{Tree, TreeCursor};
 use super::header::Header;
 use super::stand_in::{MOST_PROBLEMS, StandIn, Unclosed};
 use super::tokens::{Token, TokenKind, Tokens};
-use super::{Datum, DatumKind, FileId, Literal, Notation, Problem, Span, Symbol, at_expression, atom};
+use super::{
+    Datum, DatumKind, FileId, Literal, Notation, Problem, Span, Symbol, at_expression, atom,
+};
 use crate::limits::with_stack;
 
 pub(super) struct Lowering<'a> {
@@ -110,7 +112,10 @@ impl Lowering<'_> {
             return Datum { span, kind: DatumKind::Error };
         }
         let source = &self.text[span.range()];
-        if self.header.notation == Notation::Racket && source.starts_with('@') && source.ends_with(['}', ']']) {
+        if self.header.notation == Notation::Racket
+            && source.starts_with('@')
+            && source.ends_with(['}', ']'])
+        {
             return at_expression::read(source, span);
         }
         let switches = &self.tokens.case_switches;

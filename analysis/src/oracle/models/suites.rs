@@ -61,6 +61,10 @@ const UNCHECKED_IN_GUILE: &str = "* < <= = > >= expt integer-expt boolean=? iota
 
 /// Whether a procedure can be called with any arguments. Only those with a model are ever tried.
 pub(super) fn is_harmless(name: &str) -> bool {
+    // With a step of 0, these fill the memory sooner than a watchdog can stop them.
+    if matches!(name, "range" | "inclusive-range") {
+        return false;
+    }
     let opens_a_file =
         name.starts_with("open") && !["string", "byte"].iter().any(|it| name.contains(it));
     let name = INNOCENT.iter().fold(name.to_owned(), |name, part| name.replace(part, "-"));

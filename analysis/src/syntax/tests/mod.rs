@@ -155,7 +155,10 @@ fn headers_name_the_language() {
 #[test]
 fn other_notations_raise_no_alarm() {
     check("#lang scribble/manual\nA smile :) and \"", "");
-    check("#lang at-exp racket\n(f @~a[x 1]{it's @y :) @(h z)} @g) @;{ ( }", "(f (@ ~a x y h z) g)");
+    check(
+        "#lang at-exp racket\n(f @~a[x 1]{it's @y :) @(h z)} @g) @;{ ( }",
+        "(f (@ ~a x y h z) g)",
+    );
     check("#lang curious\n(a #?b)", "(a ERROR)");
 }
 
