@@ -11,6 +11,9 @@ pub(crate) struct Limits {
     // Reading.
     /// The size of one file, in bytes.
     pub file_bytes: usize,
+    /// The tokens and the top-level forms in one file. Memory grows with these, not with bytes.
+    pub file_tokens: usize,
+    pub file_forms: usize,
     /// How deeply data may nest in the text.
     pub nesting: usize,
 
@@ -48,6 +51,10 @@ pub(crate) struct Limits {
     pub short_vector: usize,
     /// The objects in one quoted datum that are followed one by one.
     pub quoted_objects: usize,
+
+    // Reporting.
+    /// The diagnostics of one severity in one file.
+    pub diagnostics: usize,
 
     // Inlining.
     /// The steps of the proof that one call's bindings are the same.
@@ -89,6 +96,8 @@ impl Default for Limits {
     fn default() -> Self {
         Limits {
             file_bytes: 16 << 20,
+            file_tokens: 2_500_000,
+            file_forms: 250_000,
             nesting: 1_000,
 
             expansion_steps: 1_000_000,
@@ -110,6 +119,8 @@ impl Default for Limits {
             short_list: 8,
             short_vector: 16,
             quoted_objects: 48,
+
+            diagnostics: 1_000,
 
             proof_steps: 50_000,
             effect_steps: 1_000,

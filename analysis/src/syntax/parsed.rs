@@ -11,6 +11,8 @@ use super::lower::Lowering;
 use super::{Datum, DatumKind, FileId, Notation, Problem, Span, Symbol, stand_in, tokens};
 use crate::limits::{Limits, with_stack};
 
+const SIZE_LIMIT: &str = "size-limit";
+
 /// The result of reading one text. Clones share it.
 #[derive(Clone, Debug)]
 pub(crate) struct Parsed(Arc<Reading>);
@@ -60,6 +62,11 @@ impl Parsed {
         Parsed(Arc::new(Reading::of(self.file, text, self.hint, limits, Some(self))))
     }
 
+    /// Whether the text was not read, so that its lack of data means nothing.
+    pub fn is_too_large(&self) -> bool {
+        self.problems.first().is_some_and(|problem| problem.code == SIZE_LIMIT)
+    }
+
     /// Frees what only [`Parsed::reread`] needs, which is most of the memory.
     pub fn without_tree(mut self) -> Parsed {
         if let Some(reading) = Arc::get_mut(&mut self.0) {
@@ -103,13 +110,7 @@ impl Reading {
             hint,
             parse: None,
         };
-        if text.len() > limits.file_bytes {
-            let message = format!(
-                "this file has {} bytes, over the size limit of {}, so it is not analysed",
-                text.len(),
-                limits.file_bytes
-            );
-            reading.problems.push(Problem::unreadable(Span::of(file, 0..0), "size-limit", message));
+        if reading.is_over(text.len(), limits.file_bytes, "bytes") {
             return reading;
         }
         let header = Header::of(text, hint);
@@ -122,9 +123,25 @@ impl Reading {
         reading
     }
 
+    /// Checks a measure of the file's size. Past the limit, that is all there is to say of the file.
+    fn is_over(&mut self, count: usize, limit: usize, things: &str) -> bool {
+        if count > limit {
+            let message = format!(
+                "this file has {count} {things}, over the size limit of {limit}, so it is not analysed"
+            );
+            self.problems =
+                vec![Problem::unreadable(Span::of(self.file, 0..0), SIZE_LIMIT, message)];
+            self.data = Vec::new();
+        }
+        count > limit
+    }
+
     fn read_body(&mut self, text: &str, header: Header, limits: &Limits, old: Option<&Reading>) {
         let file = self.file;
         let tokens = tokens::scan(file, text, &header);
+        if self.is_over(tokens.tokens.len(), limits.file_tokens, "tokens") {
+            return;
+        }
         let stand_in = stand_in::write(file, text, &tokens.tokens, limits.nesting);
         let old = old.and_then(|old| Some((old.parse.as_ref()?, &old.data)));
         let tree = parse(&stand_in.text, old.map(|(parse, _)| parse));
@@ -149,6 +166,9 @@ impl Reading {
         self.data = lowering.data(&tree, |span| {
             reusable.as_ref().and_then(|(change, data)| change.unchanged_datum(data, span))
         });
+        if self.is_over(self.data.len(), limits.file_forms, "top-level forms") {
+            return;
+        }
         let is_context_free = is_regular && lowering.problems.is_empty();
 
         self.problems = [lowering.problems, tokens.problems, stand_in.problems].concat();

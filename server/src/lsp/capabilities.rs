@@ -14,8 +14,8 @@ pub(super) struct Abilities {
 }
 
 impl Abilities {
-    pub fn of(capabilities: &ClientCapabilities) -> Abilities {
-        let all = serde_json::to_value(capabilities).unwrap_or_default();
+    /// Reads the capabilities as the client wrote them.
+    pub fn of(all: Value) -> Abilities {
         let encodings = all.pointer("/general/positionEncodings").and_then(Value::as_array);
         let units = encodings.into_iter().flatten().find_map(|name| match name.as_str()? {
             "utf-8" => Some(Units::Bytes),

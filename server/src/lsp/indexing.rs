@@ -38,7 +38,10 @@ impl Server {
         let progress = Progress::start(&self.client, &state.abilities, "Indexing".to_owned());
         progress.report(0, 0);
         let (searching, members_are_known) = mpsc::channel();
-        tokio::task::spawn_blocking(move || {
+        // Requests may fill the runtime's threads while they wait for this one.
+        let runtime = tokio::runtime::Handle::current();
+        std::thread::spawn(move || {
+            let _entered = runtime.enter();
             let members = server.find_members(&cancellation)?;
             drop(searching);
             for (done, &file) in members.iter().enumerate() {

@@ -38,6 +38,9 @@ use schemeflow_analysis::ide::Settings;
 use context::{Answer, Context};
 use server::Server;
 
+/// Each request in flight may hold an analysis of its own, so their number bounds the memory.
+const MOST_THREADS: usize = 12;
+
 /// How a session ended. The protocol asks for exit status 1 where no `shutdown` came first.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Ending {
@@ -49,6 +52,7 @@ pub(crate) enum Ending {
 pub(crate) fn serve(settings: Settings) -> io::Result<Ending> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
+        .max_blocking_threads(MOST_THREADS)
         .thread_stack_size(crate::STACK_BYTES)
         .build()?;
     let (input, output) = (io::BufReader::new(io::stdin()), io::stdout());

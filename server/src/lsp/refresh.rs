@@ -84,12 +84,7 @@ impl Server {
             tokio::time::sleep(PAUSE).await;
             let context = state_of(&server, &cancellation)?.context(cancellation.clone());
             let importers = run(context, move |context| importers(context, &files)).await.ok()?;
-            let old = std::mem::replace(
-                &mut state_of(&server, &cancellation)?.refreshed.importers,
-                importers,
-            );
-            free(old);
-            Some(())
+            server.hold_importers(importers, &cancellation)
         });
     }
 
@@ -150,6 +145,17 @@ impl Server {
         Some(())
     }
 
+    fn hold_importers(&self, new: Vec<Arc<Analysis>>, cancellation: &Cancellation) -> Option<()> {
+        let mut state = state_of(self, cancellation)?;
+        let refreshed = &mut state.refreshed;
+        let is_same = refreshed.importers.iter().map(Arc::as_ptr).eq(new.iter().map(Arc::as_ptr));
+        refreshed.is_client_stale |= !is_same;
+        free(std::mem::replace(&mut refreshed.importers, new));
+        drop(state);
+        self.ask_client_to_refresh();
+        Some(())
+    }
+
     fn ask_client_to_refresh(&self) {
         let mut state = self.state();
         if !std::mem::take(&mut state.refreshed.is_client_stale) {
@@ -158,8 +164,7 @@ impl Server {
         let (client, abilities) = (self.client.clone(), state.abilities.clone());
         let can = move |part: &str| abilities.has(&format!("/workspace/{part}/refreshSupport"));
         tokio::spawn(async move {
-            // The specification says `diagnostics`, which lsp-types misspells.
-            if can("diagnostics") || can("diagnostic") {
+            if can("diagnostics") {
                 client.workspace_diagnostic_refresh().await.ok();
             }
             if can("inlayHint") {

@@ -51,7 +51,7 @@ impl Server {
             workspace: Workspace::new(files.clone()),
             documents: FxHashMap::default(),
             spellings: Arc::default(),
-            abilities: Arc::new(Abilities::of(&ClientCapabilities::default())),
+            abilities: Arc::new(Abilities::of(Value::Null)),
             configuration: Arc::new(configuration.clone()),
             initial_configuration: configuration,
             until_change: Cancellation::default(),
@@ -96,7 +96,9 @@ impl Server {
 
     pub fn start(&self, params: InitializeParams) -> InitializeResult {
         let mut state = self.state();
-        state.abilities = Arc::new(Abilities::of(&params.capabilities));
+        // This is where the transport puts all of them.
+        let capabilities = params.capabilities.experimental.unwrap_or_default();
+        state.abilities = Arc::new(Abilities::of(capabilities));
         match params.workspace_folders {
             Some(folders) => state.add_folders(folders.into_iter().map(|folder| folder.uri)),
             None => state.add_folders(params.root_uri),
@@ -188,7 +190,9 @@ impl Server {
     /// Some clients send the new settings, and some only say that it is time to ask for them.
     pub fn change_configuration(&self, settings: Value) {
         let mut state = self.state();
-        if settings.as_object().is_some_and(|settings| !settings.is_empty()) {
+        let is_bare_section = settings.as_object().is_some_and(|settings| !settings.is_empty())
+            && !state.abilities.has("/workspace/configuration");
+        if is_bare_section || settings.get("schemeflow").is_some() {
             self.reconfigure(&mut state, &settings);
         }
         self.fetch_configuration(&state);

@@ -159,3 +159,17 @@ fn completions_name_the_commands() {
         assert!(run.status == 0 && run.stdout.contains("check"), "{run:?}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_over_a_limit_is_named_within_a_memory_cap() {
+    let project =
+        Project::new(&[("a.scm", &"(a)".repeat(900_000)), ("b.scm", &"(".repeat(100_000))]);
+    let script = "ulimit -d 500000 && exec \"$0\" check --json --no-hints b.scm a.scm";
+    let mut shell = std::process::Command::new("sh");
+    let shell = shell.args(["-c", script]).arg(schemeflow_tests::binary());
+    let output = shell.current_dir(project.path("")).output().unwrap();
+    let printed = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(printed.contains("nesting-limit") && printed.contains("size-limit"), "{printed}");
+}

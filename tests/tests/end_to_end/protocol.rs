@@ -49,6 +49,17 @@ fn a_request_before_initialize_is_refused() {
 }
 
 #[test]
+fn odd_parameters_do_not_fail_initialize() {
+    let capabilities =
+        json!({ "textDocument": { "hover": { "contentFormat": ["html"] } }, "window": [] });
+    for params in
+        [json!({}), json!({ "rootUri": "", "processId": "1", "capabilities": capabilities })]
+    {
+        assert_serves(&mut Client::start_with(params));
+    }
+}
+
+#[test]
 fn unknown_requests_are_answered() {
     let mut client = Client::start();
     for method in ["$/unknown", "textDocument/unknown"] {

@@ -50,6 +50,38 @@ fn a_change_that_the_client_reports_shows_at_once() {
 }
 
 #[test]
+fn a_client_that_pulls_is_told_when_an_import_changes() {
+    let project = Project::new(&[("main.rkt", MAIN), ("lib.rkt", LIBRARY)]);
+    let capabilities = json!({
+        "textDocument": { "diagnostic": {} },
+        "workspace": { "diagnostics": { "refreshSupport": true } },
+        "experimental": { "schemeflowStatus": true },
+    });
+    let mut client = Client::start_with(json!({ "capabilities": capabilities }));
+    let main = project.uri("main.rkt");
+    client.open(&main, MAIN);
+    client.notification("schemeflow/status", |status| status["state"] == "done");
+    client.open(&project.uri("lib.rkt"), &LIBRARY.replace("pick item", "pick"));
+    client.notification("workspace/diagnostic/refresh", |_| true);
+    let report =
+        client.request("textDocument/diagnostic", json!({ "textDocument": { "uri": main } }));
+    assert_eq!(report["items"][0]["range"]["start"]["line"], 2);
+}
+
+#[test]
+fn a_library_shows_the_values_of_an_importer_that_is_not_open() {
+    let project = Project::new(&[("main.rkt", MAIN), ("lib.rkt", LIBRARY)]);
+    let capabilities = json!({ "workspace": { "inlayHint": { "refreshSupport": true } } });
+    let mut client =
+        Client::start_with(json!({ "rootUri": project.uri(""), "capabilities": capabilities }));
+    let library = project.uri("lib.rkt");
+    client.open(&library, LIBRARY);
+    while !literals(&mut client, &library, "item").contains(&"1".to_owned()) {
+        client.notification("workspace/inlayHint/refresh", |_| true);
+    }
+}
+
+#[test]
 fn a_change_that_nobody_reports_is_noticed() {
     let project = Project::new(&[("main.rkt", MAIN), ("lib.rkt", LIBRARY)]);
     let (mut client, main) = (Client::start(), project.uri("main.rkt"));

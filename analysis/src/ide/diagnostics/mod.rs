@@ -8,10 +8,11 @@ mod silence;
 mod tests;
 mod wording;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Analysis, Cancellation, Cancelled, Edit, Snapshot};
 use crate::flow::Failures;
+use crate::limits::Limits;
 use crate::syntax::{FileId, Problem, Severity, Span};
 
 /// One finding about a piece of text.
@@ -69,14 +70,10 @@ impl Snapshot {
         }
         let mut common: Option<Vec<Diagnostic>> = None;
         for program in self.each_program(file, cancellation)? {
-            let mut program = program?;
-            // The published analyses keep no record of why a call does not return.
-            if program.settings.method != Default::default() {
-                program = program.with_method(Default::default(), cancellation)?.into();
-            }
-            let found = program.diagnostics();
+            let program = program?;
+            let found = program.kept_diagnostics(cancellation)?;
             match &mut common {
-                None => common = Some(found),
+                None => common = Some(found.to_vec()),
                 Some(common) => {
                     let found: FxHashSet<_> = found.iter().map(|it| (it.span, it.code)).collect();
                     common.retain(|it| found.contains(&(it.span, it.code)));
@@ -86,11 +83,24 @@ impl Snapshot {
                 break;
             }
         }
-        Ok(common.unwrap_or_default())
+        Ok(within_limit(common.unwrap_or_default(), Limits::default().diagnostics))
     }
 }
 
 impl Analysis {
+    /// Every change to any file, and every move of the cursor, asks for these again.
+    fn kept_diagnostics(&self, cancellation: &Cancellation) -> Result<&[Diagnostic], Cancelled> {
+        if let Some(found) = self.findings.get() {
+            return Ok(found);
+        }
+        // The published analyses keep no record of why a call does not return.
+        if self.settings.method != Default::default() {
+            let found = self.with_method(Default::default(), cancellation)?.diagnostics();
+            return Ok(self.findings.get_or_init(|| found));
+        }
+        Ok(self.findings.get_or_init(|| self.diagnostics()))
+    }
+
     /// The findings in this file as part of this program.
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut found: Vec<Diagnostic> =
@@ -120,6 +130,22 @@ impl Analysis {
         });
         Diagnostic { fix, ..Diagnostic::new(span, severity, code, message.clone()) }
     }
+}
+
+/// Keeps the first diagnostics of each severity, and puts a note in the place of the next.
+fn within_limit(mut diagnostics: Vec<Diagnostic>, limit: usize) -> Vec<Diagnostic> {
+    let mut counts = FxHashMap::default();
+    diagnostics.retain_mut(|diagnostic| {
+        let count: &mut usize = counts.entry(diagnostic.severity).or_default();
+        *count += 1;
+        if *count == limit + 1 {
+            let message = format!("past the limit of {limit}, no more of this severity are shown");
+            let Diagnostic { span, severity, .. } = *diagnostic;
+            *diagnostic = Diagnostic::new(span, severity, "diagnostic-limit", message);
+        }
+        *count <= limit + 1
+    });
+    diagnostics
 }
 
 impl Diagnostic {

@@ -1,11 +1,12 @@
 //! All that is known of one file, as part of one program.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::{Expansion, Settings, Snapshot, Text, lock};
 use crate::expand::{self, Module};
 use crate::flow::{self, Facts};
+use crate::ide::Diagnostic;
 use crate::ide::index::Lookups;
 use crate::ir::{Code, Names};
 use crate::limits::{Cancellation, Cancelled, Limits};
@@ -22,6 +23,8 @@ pub struct Analysis {
     pub(crate) names: Arc<Names>,
     pub(crate) code: Code,
     pub(crate) facts: Arc<Facts>,
+    /// The findings in this file, once they have been asked for.
+    pub(in crate::ide) findings: OnceLock<Vec<Diagnostic>>,
     pub(in crate::ide) lookups: Arc<Lookups>,
     /// Why a published analysis found nothing.
     pub(crate) halt: Option<Halt>,
@@ -106,6 +109,7 @@ impl Analysis {
             facts,
             halt,
             visited,
+            findings: OnceLock::new(),
             lookups,
             _whole: whole,
         })

@@ -184,9 +184,11 @@ impl Query<'_> {
             self.hidden_cycles.update(|count| count + 1);
             return Ok(Err(Unavailable::Cyclic));
         }
-        if self.snapshot.fingerprint(file).is_none() {
+        if !self.snapshot.is_readable(file) {
             return Ok(Err(Unavailable::Unreadable));
         }
-        self.expand(file).map(Ok)
+        let expansion = self.expand(file)?;
+        let is_read = expansion.parsed(file).is_some_and(|parsed| !parsed.is_too_large());
+        Ok(if is_read { Ok(expansion) } else { Err(Unavailable::Unreadable) })
     }
 }

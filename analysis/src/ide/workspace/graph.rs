@@ -1,5 +1,6 @@
 //! Which files import and load which. All of it comes from reading them, with no expansion.
 
+use std::collections::hash_map::Entry;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -93,9 +94,9 @@ impl Snapshot {
     ) -> Result<FxHashMap<FileId, bool>, Cancelled> {
         let (mut ancestors, mut pending) = (FxHashMap::default(), vec![file]);
         while let Some(file) = pending.pop() {
-            if !ancestors.contains_key(&file) {
+            if let Entry::Vacant(entry) = ancestors.entry(file) {
                 let loaders = self.loaders(file, cancellation)?;
-                ancestors.insert(file, !loaders.is_empty());
+                entry.insert(!loaders.is_empty());
                 pending.extend(loaders);
             }
         }

@@ -121,7 +121,8 @@ impl Host for Recorder<'_> {
 
     fn parsed(&self, file: FileId) -> Option<Arc<Parsed>> {
         let source = self.source(file);
-        self.snapshot.fingerprint(file).map(|_| source.parsed.clone())
+        let is_read = self.snapshot.is_readable(file) && !source.parsed.is_too_large();
+        is_read.then(|| source.parsed.clone())
     }
 
     fn module(&self, file: FileId) -> Result<Arc<Module>, Unavailable> {

@@ -157,8 +157,17 @@ fn the_members_can_be_waited_for() {
 #[test]
 fn a_long_chain_of_imports_overflows_no_stack() {
     let module = |it| format!(";;; /{it}.rkt\n#lang racket/base\n(require \"{}.rkt\")\n", it + 1);
-    let fixture = Fixture::new(&((0..3000).map(module).collect::<String>() + ";;; /3000.rkt\n"));
-    assert_eq!(fixture.analysis().diagnostics(), []);
+    let fixture = Fixture::new(&((0..400).map(module).collect::<String>() + ";;; /400.rkt\n"));
+    let small_stack = std::thread::Builder::new().stack_size(256 << 10);
+    let found = small_stack.spawn(move || fixture.analysis().diagnostics()).unwrap();
+    assert_eq!(found.join().unwrap(), []);
+}
+
+#[test]
+fn a_flood_of_diagnostics_ends_in_a_note() {
+    let fixture = Fixture::new(&"(lambda)\n".repeat(1100));
+    let found = fixture.snapshot().diagnostics(fixture.file, &Cancellation::default()).unwrap();
+    assert_eq!((found.len(), found[1000].code), (1001, "diagnostic-limit"));
 }
 
 const FILES: usize = 5;

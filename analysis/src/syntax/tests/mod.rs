@@ -200,6 +200,12 @@ fn limits_are_named() {
         check_faults(&format!("{text}\n(b)"), "ERROR (b)", &[fault]);
     }
     assert!(parsed(&("(".repeat(1000) + &")".repeat(1000))).problems.is_empty());
-    let large = read(FileId(0), "(a b)", &Limits { file_bytes: 4, ..Limits::default() });
-    assert_eq!((large.data.len(), large.problems[0].code), (0, "size-limit"));
+    for limits in [
+        Limits { file_bytes: 6, ..Limits::default() },
+        Limits { file_tokens: 4, ..Limits::default() },
+        Limits { file_forms: 1, ..Limits::default() },
+    ] {
+        let large = read(FileId(0), "(a b) c", &limits);
+        assert_eq!((large.data.len(), large.problems[0].code), (0, "size-limit"));
+    }
 }

@@ -6,6 +6,7 @@
 //!   requests keep their order. Any number may then be waiting, and a cancel is never queued.
 //! - A panic costs one request, and a malformed message costs itself.
 //! - `shutdown` and `exit` may have any parameters, and `exit` ends the loop at once.
+//! - An odd capability does not fail `initialize`.
 //! - An unknown `$/` request is answered.
 //! - A reply that nobody waits for any more is dropped.
 
@@ -18,10 +19,11 @@ use std::sync::mpsc;
 use std::thread;
 
 use futures::{FutureExt, SinkExt, StreamExt};
-use serde::Serialize;
-use serde_json::Value;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 use tower::Service;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp::lsp_types::{Url, WorkspaceFolder};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::Ending;
@@ -103,13 +105,11 @@ fn parse(body: &[u8]) -> Incoming {
     };
     let id = serde_json::from_value(message["id"].clone()).unwrap_or(Id::Null);
     let is_call = message["method"].is_string();
-    if let Some(fields) = message.as_object_mut() {
-        if fields.get("method").is_some_and(|method| method == "shutdown") {
-            fields.remove("params");
-        }
-        if fields.get("method").is_some_and(|method| method == "initialized") {
-            fields.insert("params".to_owned(), serde_json::json!({}));
-        }
+    match message["method"].as_str() {
+        Some("initialize") => message["params"] = tolerated(&message["params"]),
+        Some("initialized") => message["params"] = json!({}),
+        Some("shutdown") => drop(message.as_object_mut().map(|fields| fields.remove("params"))),
+        _ => {}
     }
     let parsed = match is_call {
         true => serde_json::from_value(message).map(Incoming::Call),
@@ -117,6 +117,19 @@ fn parse(body: &[u8]) -> Incoming {
     };
     parsed
         .unwrap_or_else(|_| Incoming::Malformed(Response::from_error(id, Error::invalid_request())))
+}
+
+/// The parameters of `initialize` that are used and sound. lsp-types refuses the whole request for one
+/// odd capability, and loses those that it does not know, so they all pass by as experimental ones.
+fn tolerated(params: &Value) -> Value {
+    let root = params["rootUri"].as_str().and_then(|uri| Url::parse(uri).ok());
+    let folders = Vec::<WorkspaceFolder>::deserialize(&params["workspaceFolders"]).ok();
+    json!({
+        "capabilities": { "experimental": params["capabilities"] },
+        "initializationOptions": params["initializationOptions"],
+        "rootUri": root.or_else(|| Url::from_file_path(params["rootPath"].as_str()?).ok()),
+        "workspaceFolders": folders.filter(|folders| !folders.is_empty()),
+    })
 }
 
 /// JavaScript's strings may hold half of a surrogate pair, which Rust's may not. To lose an edit for

@@ -4,7 +4,6 @@
 use std::io::{BufReader, PipeReader, PipeWriter};
 use std::time::Duration;
 
-use serde_json::json;
 use tower_lsp::lsp_types::{InitializeParams, InitializeResult};
 use tower_lsp::{Client, jsonrpc};
 
