@@ -376,8 +376,10 @@ fn calls(analysis: &Analysis, is_wanted: impl Fn(Span) -> bool) -> Vec<(Span, Ve
 fn call_at(analysis: &Analysis, offset: u32) -> Option<(Span, Vec<ExprId>)> {
     let path = path_to(analysis.data(analysis.file), offset);
     let is_at_its_head = |form: &&&Datum| {
-        let operator = children(form).first().filter(|it| children(it).is_empty());
-        form.span.start == offset || operator.is_some_and(|operator| offset <= operator.span.end)
+        children(form).first().is_some_and(|operator| {
+            form.span.start == offset
+                || children(operator).is_empty() && offset <= operator.span.end
+        })
     };
     let form = path.iter().rev().take(2).find(is_at_its_head)?;
     calls(analysis, |span| span == form.span).pop()

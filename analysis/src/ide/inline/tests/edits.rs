@@ -579,3 +579,11 @@ $0(f 1)",
         expect!["(let ((v 1)) (and-let* (v) (+ v 1)))"],
     );
 }
+
+#[test]
+fn the_cursor_may_be_anywhere_on_the_bracket_or_the_operator() {
+    for call in ["$0(next 1)", "($0next 1)", "(ne$0xt 1)", "(next$0 1)"] {
+        let fixture = format!("(define (next n) (+ n 2))\n(display {call})");
+        check(&fixture, expect![["(display (+ 1 2))"]]);
+    }
+}
