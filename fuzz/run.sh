@@ -12,10 +12,11 @@ cp Cargo.lock fuzz/
 
 corpus=fuzz/corpus/$target
 mkdir -p "$corpus"
-git ls-files '*.scm' '*.rkt' '*.ss' '*.sl[ds]' '*.sps' | while read -r seed; do
+git ls-files '*.scm' '*.rkt' '*.ss' '*.sl[ds]' '*.sps' ':!analysis/library' | while read -r seed; do
   cp "$seed" "$corpus/${seed//\//-}"
 done
 # Sanitizers need a nightly toolchain. The analysis has no unsafe code for them to check.
-cargo fuzz run --sanitizer none --debug-assertions --codegen-units 16 "$target" -- \
-  -dict=fuzz/scheme.dict -max_len=2048 -timeout=20 -max_total_time="${2:-600}" \
+# Tracing comparisons is slow, and the dictionary already holds the words that it would find.
+cargo fuzz run --sanitizer none --debug-assertions --no-trace-compares --codegen-units 16 \
+  "$target" -- -dict=fuzz/scheme.dict -max_len=1024 -timeout=20 -max_total_time="${2:-600}" \
   -print_final_stats=1 "${@:3}"

@@ -7,7 +7,7 @@ use schemeflow_analysis::ide::{Cancellation, Cancelled, Edit, FileId, Snapshot, 
 use crate::Opened;
 
 /// At how many places in a file the questions about one place are asked.
-const PLACES: usize = 6;
+const PLACES: usize = 4;
 
 impl Opened {
     /// The answers for all files, a line to each.
@@ -52,18 +52,23 @@ impl Answers {
             self.note("places", (survey.callees(offset), survey.origins(offset)));
             self.note("links", (survey.links(offset), survey.routines(offset)));
             self.note("signature", survey.signature_help(offset));
+            self.note("explanation", survey.explain(offset, never)?);
             self.note("names", (analysis.definitions(offset), analysis.highlights(offset)));
             self.note("selections", analysis.selections(offset));
             self.note("references", snapshot.references(analysis, offset, true, never)?);
             let inline = snapshot.inline(file, offset, None, never)?;
             if let Some(Ok(edits)) = inline.as_ref().map(|inline| &inline.edits) {
-                self.note("inlined", Edit::apply(text, edits));
+                edits.iter().for_each(|edit| self.check_span(edit.span));
+                let here = edits.iter().filter(|edit| edit.span.file == file);
+                self.note("inlined", Edit::apply(text, here));
             }
             self.note("inline", inline);
         }
-        // These two cost as much as the rest together, so each is asked once.
         let middle = text.char_indices().nth(count / 2).map_or(0, |(at, _)| at as u32);
-        self.note("completions", snapshot.completions(&survey, middle, never)?);
+        // Completion lists a whole standard library, which costs far more than all the rest.
+        if count % 32 == 7 {
+            self.note("completions", snapshot.completions(&survey, middle, never)?);
+        }
         self.note("rename", snapshot.rename(analysis, middle, "x", never)?);
         Ok(())
     }

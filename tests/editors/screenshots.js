@@ -7,12 +7,11 @@ import { Workbench } from "./workbench.js";
 const PRICES = `(define (scale amount factor) (* amount factor))
 (define (discount amount percent) (- amount (/ (* amount percent) 100)))
 
-(define (adjust rule price by)
-  (rule price by))
+(define (prices)
+  (list (adjust scale 40 2) (adjust discount 250 10)))
 
-(display (adjust scale 40 2))
-(display (adjust discount 250 10))
-`;
+(define (adjust rule price by)
+  (rule price by))`;
 
 const TOTALS = `(define (totals xs)
   (if (null? xs)
@@ -21,13 +20,13 @@ const TOTALS = `(define (totals xs)
         (define (each g items)
           (if (null? items)
               '()
-              (cons (g (car items))
-                    (each g (cdr items)))))
-        (cons head (each (lambda (n) (+ head n))
-                         (totals (cdr xs)))))))
+              (cons (g (car items)) (each g (cdr items)))))
 
-(display (totals '(1 2 3 4 5)))
-`;
+        (cons
+         head
+         (each (lambda (n) (+ head n)) (totals (cdr xs)))))))
+
+(display (totals '(1 2 3 4 5)))`;
 
 const MARGIN = 10;
 

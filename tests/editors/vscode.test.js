@@ -108,8 +108,6 @@ scenario("the steps of Why This Value? can be clicked", async () => {
   assert.equal(await rows.first().innerText(), "42");
   await rows.filter({ hasText: "same.rkt:2" }).first().click();
   await code.cursorAt(2);
-  await code.command("Close “Why This Value?”");
-  await rows.first().waitFor({ state: "hidden" });
 });
 
 scenario("a code lens shows the callers", async () => {
@@ -167,8 +165,12 @@ scenario("an unsaved buffer is answered, also after a restart", async () => {
   await code.analysed();
   assert.match(await hoverText(), /tea-cups : 7/);
 
+  const [old] = code.servers();
   await code.command("schemeflow: Restart Server");
-  await code.statusItem.locator(".codicon-check").waitFor({ state: "hidden" });
+  await eventually(() => {
+    const servers = code.servers();
+    assert.ok(servers.length === 1 && servers[0] !== old, `running: ${servers}`);
+  });
   await code.analysed();
   assert.match(await hoverText(), /tea-cups : 7/);
 });

@@ -119,6 +119,18 @@ export class Workbench {
     writeFiles(this.home, { "data/Machine/settings.json": JSON.stringify(settings) });
   }
 
+  /** The process ids of the language servers that this window runs. */
+  servers() {
+    return fs.readdirSync("/proc").filter((id) => {
+      try {
+        const [program, command] = fs.readFileSync(`/proc/${id}/cmdline`, "utf8").split("\0");
+        return program.startsWith(this.home) && command === "lsp";
+      } catch {
+        return false;
+      }
+    });
+  }
+
   read(name) {
     return fs.readFileSync(path.join(this.folder, name), "utf8");
   }
@@ -181,9 +193,6 @@ export class Workbench {
 
   /** Opens the list of code actions at the cursor, and gives its first row. */
   async codeActions() {
-    await this.page
-      .locator("[class*=codicon-gutter-lightbulb], .lightBulbWidget:visible")
-      .waitFor();
     await this.page.keyboard.press("Control+.");
     const row = this.page.locator(".action-widget .monaco-list-row.focused");
     await row.waitFor();

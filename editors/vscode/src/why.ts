@@ -42,7 +42,7 @@ export function registerWhyTree(connection: Connection): vscode.Disposable {
         ? `Values of ${subject}`
         : `No value reaches ${subject}. Ask on a variable, or on a form's opening bracket.`;
     changed.fire();
-    await setVisible(true);
+    await vscode.commands.executeCommand("setContext", "schemeflow.whyWasAsked", true);
     await vscode.commands.executeCommand(`${VIEW}.focus`);
   }
 
@@ -50,17 +50,12 @@ export function registerWhyTree(connection: Connection): vscode.Disposable {
     view,
     changed,
     vscode.commands.registerCommand("schemeflow.whyThisValue", ask),
-    vscode.commands.registerCommand("schemeflow.closeWhy", () => setVisible(false)),
     vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
       if (contentChanges.length > 0 && files.has(document.uri.toString())) {
         view.message = "The text has changed since this answer. Ask again to refresh it.";
       }
     }),
   );
-}
-
-async function setVisible(visible: boolean): Promise<void> {
-  await vscode.commands.executeCommand("setContext", "schemeflow.whyIsOpen", visible);
 }
 
 function describeCursor({ document, selection }: vscode.TextEditor): string {
@@ -98,8 +93,8 @@ function stepIcon(index: number, count: number): string {
 function stepRow(step: Step, icon: string): Row {
   const location = toLocation(step.location);
   const row = new Row(step.text);
-  row.description = describePlace(location);
-  row.tooltip = `${step.text} (${row.description})`;
+  row.description = `· ${describePlace(location)}`;
+  row.tooltip = `${step.text} ${row.description}`;
   row.iconPath = new vscode.ThemeIcon(icon);
   row.command = {
     title: "Go to This Step",
