@@ -20,6 +20,7 @@ mod tests;
 mod writer;
 
 use std::cell::{OnceCell, RefCell};
+use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -277,10 +278,11 @@ impl<'a> Request<'a> {
                 Err(_) => {}
             }
         }
-        // One expansion checks them all. Only if that fails are they split, while the budget lasts.
+        // One expansion checks a whole layer. If that fails it is split, while the budget lasts.
+        let in_macros = layers(in_macros);
         let size = self.analysis.code.program.exprs.len().max(1);
         let mut expansions_left = 1 + self.limits.inline_check_nodes / size;
-        let mut pending = std::collections::VecDeque::from([&in_macros[..]]);
+        let mut pending = in_macros.iter().map(Vec::as_slice).collect::<VecDeque<_>>();
         while let Some(group) = pending.pop_front().filter(|_| expansions_left > 0) {
             expansions_left -= 1;
             if self.can_move_within_macros(&inliner, group)? {
@@ -370,6 +372,20 @@ fn calls(analysis: &Analysis, is_wanted: impl Fn(Span) -> bool) -> Vec<(Span, Ve
     found.sort_unstable();
     let groups = found.chunk_by(|one, other| one.0 == other.0);
     groups.map(|copies| (copies[0].0, copies.iter().map(|&(_, id)| id).collect())).collect()
+}
+
+/// Splits calls, which are in order, by how many of the others lie around each. Those of one layer
+/// never overlap.
+fn layers(calls: Vec<Approved>) -> Vec<Vec<Approved>> {
+    let (mut layers, mut open_ends) = (Vec::<Vec<_>>::new(), Vec::new());
+    for call in calls {
+        let span = call.site.form.span;
+        open_ends.retain(|&end| span.start < end);
+        layers.resize_with(layers.len().max(open_ends.len() + 1), Vec::new);
+        layers[open_ends.len()].push(call);
+        open_ends.push(span.end);
+    }
+    layers
 }
 
 /// The call whose opening bracket or operator is at an offset.

@@ -120,7 +120,7 @@ fn a_variable_that_a_continuation_defines_again_is_read_once() {
   (define n (call/cc (lambda (k) (set! back k) 1)))
   $0(later n))
 (f)",
-        expect!["  (let ((v n)) (lambda () v)))"],
+        expect!["(let ((v n)) (lambda () v)))"],
     );
 }
 

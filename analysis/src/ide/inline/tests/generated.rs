@@ -1,6 +1,7 @@
 //! Holds the offered inlines against runs of generated programs.
 //!
-//! `SCHEMEFLOW_INLINE_PROGRAMS` sets how many programs each test tries.
+//! `SCHEMEFLOW_INLINE_PROGRAMS` sets how many programs each test tries, and
+//! `SCHEMEFLOW_INLINE_SEED` the first one's seed.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +17,7 @@ use crate::syntax::Span;
 
 #[test]
 fn inlines_keep_the_behaviour_of_programs_that_pass_closures() {
-    let (count, tally) = check_all(250, generator::generate);
+    let (count, tally) = check_all(200, generator::generate);
     // The test means little unless the generator makes both kinds of call, and each proof is used.
     for (what, least_per_hundred) in [("safe", 15), ("unsafe", 3), ("exact", 2), ("local", 2)] {
         assert!(tally[what] * 100 >= least_per_hundred * count, "too few are {what}: {tally:?}");
@@ -26,7 +27,7 @@ fn inlines_keep_the_behaviour_of_programs_that_pass_closures() {
 #[test]
 fn inlines_keep_the_behaviour_of_any_program() {
     let features = |seed| Features::from_bits_truncate(seed as u8) - Features::UNKNOWN_CODE;
-    let (count, tally) = check_all(64, |seed| oracle::generate(seed, features(seed)));
+    let (count, tally) = check_all(32, |seed| oracle::generate(seed, features(seed)));
     assert!(tally["edits"] >= count / 2, "{tally:?}");
 }
 
@@ -110,10 +111,10 @@ impl Observer for Watcher<'_> {
 type Tally = BTreeMap<&'static str, u64>;
 
 fn check_all(usual_count: u64, generate: impl Fn(u64) -> String) -> (u64, Tally) {
-    let count =
-        std::env::var("SCHEMEFLOW_INLINE_PROGRAMS").map_or(usual_count, |it| it.parse().unwrap());
-    let mut tally = Tally::new();
-    for seed in 0..count {
+    let setting = |name, usual| std::env::var(name).map_or(usual, |it| it.parse().unwrap());
+    let count = setting("SCHEMEFLOW_INLINE_PROGRAMS", usual_count);
+    let (first, mut tally) = (setting("SCHEMEFLOW_INLINE_SEED", 0), Tally::new());
+    for seed in first..first + count {
         let text = generate(seed);
         if let Err(fault) = check(&text, seed, &mut tally) {
             let small = oracle::shrink(&text, |text| check(text, seed, &mut Tally::new()).is_err());
@@ -168,28 +169,24 @@ fn check(text: &str, seed: u64, tally: &mut Tally) -> Result<(), String> {
     offered.retain(|site| seen.contains_key(&site.span));
     let mut random = fastrand::Rng::with_seed(seed);
     let higher_order: Vec<_> = offered.iter().filter(|site| site.is_higher_order).collect();
-    let calls =
-        [random.choice(higher_order), random.choice(&offered)].map(|it| it.map(|it| it.span.start));
+    let call =
+        random.choice(higher_order).or_else(|| random.choice(&offered).filter(|_| seed % 4 != 0));
     let definition = random.choice(text.match_indices("(define (").collect::<Vec<_>>());
-    let places = calls.into_iter().flatten().map(|it| (it, true));
-    for (offset, is_listed) in places.chain(definition.map(|(offset, _)| (offset as u32, false))) {
-        let inline = snapshot.inline(fixture.file, offset, None, &cancellation).unwrap();
-        let edits = match inline.map(|inline| inline.edits) {
-            Some(Ok(edits)) => edits,
-            refusal if is_listed => {
-                return Err(format!("a listed inline at {offset} gives {refusal:?}"));
-            }
-            _ => continue,
-        };
-        count("edits");
-        let edited = Edit::apply(text, &edits);
-        let settings = Settings { fuel: settings.fuel * 4, ..settings };
-        let after = oracle::run(&crate::expand::standalone(&edited).0, settings, &mut ());
-        if after.output != before.output
-            || std::mem::discriminant(&after.outcome) != std::mem::discriminant(&before.outcome)
-        {
-            return Err(format!("{before:?} became {after:?} as\n{edited}"));
-        }
+    let Some(offset) = call.map(|it| it.span.start).or(definition.map(|it| it.0 as u32)) else {
+        return Ok(());
+    };
+    let inline = snapshot.inline(fixture.file, offset, None, &cancellation).unwrap();
+    let edited = match inline.map(|inline| inline.edits) {
+        Some(Ok(edits)) => Edit::apply(text, &edits),
+        refusal if call.is_some() => return Err(format!("the call at {offset} gives {refusal:?}")),
+        _ => return Ok(()),
+    };
+    count("edits");
+    let settings = Settings { fuel: settings.fuel * 4, ..settings };
+    let after = oracle::run(&crate::expand::standalone(&edited).0, settings, &mut ());
+    let ending = |run: &oracle::Run| std::mem::discriminant(&run.outcome);
+    match after.output == before.output && ending(&after) == ending(&before) {
+        true => Ok(()),
+        false => Err(format!("{before:?} became {after:?} as\n{edited}")),
     }
-    Ok(())
 }

@@ -33,8 +33,10 @@ fn edited(fixture: &str) -> String {
 #[track_caller]
 fn check(fixture: &str, expected: Expect) {
     let (before, after) = (fixture.replace("$0", ""), edited(fixture));
-    let changed = after.lines().filter(|&line| !before.lines().any(|old| old == line));
-    expected.assert_eq(&changed.collect::<Vec<_>>().join("\n"));
+    let is_new = |line: &&str| !before.lines().any(|old| old == *line);
+    let changed: Vec<&str> = after.lines().filter(is_new).collect();
+    let indent = changed.iter().map(|line| line.len() - line.trim_start().len()).min().unwrap();
+    expected.assert_eq(&changed.iter().map(|line| &line[indent..]).collect::<Vec<_>>().join("\n"));
 }
 
 #[track_caller]

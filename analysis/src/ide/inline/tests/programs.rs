@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use super::super::{calls, replacements};
+use super::super::{calls, layers, replacements};
 use super::generated::observe;
 use crate::ide::fixture::Fixture;
 use crate::ide::{Cancellation, Edit};
@@ -68,16 +68,11 @@ fn inlines_keep_the_output_under_chez_scheme() {
             None,
             &Cancellation::default(),
             |request| {
-                // Calls at the same depth among the others never overlap.
-                let (inliner, mut batches) = (request.inliner(), BTreeMap::<_, Vec<_>>::new());
-                let mut open = Vec::new();
-                for (span, copies) in calls(request.analysis, |span| span.file == fixture.file) {
-                    if let Ok(call) = inliner.approve(span, &copies) {
-                        open.retain(|&end| span.start < end);
-                        batches.entry(open.len()).or_default().push(call);
-                        open.push(span.end);
-                    }
-                }
+                let inliner = request.inliner();
+                let found = calls(request.analysis, |span| span.file == fixture.file).into_iter();
+                let batches = layers(
+                    found.filter_map(|(span, it)| inliner.approve(span, &it).ok()).collect(),
+                );
                 let edit = |batch: &Vec<_>| {
                     let changes = replacements(&inliner, batch);
                     assert!(
@@ -86,7 +81,7 @@ fn inlines_keep_the_output_under_chez_scheme() {
                     );
                     Ok(changes.into_iter().map(|it| it.edit).collect::<Vec<Edit>>())
                 };
-                batches.values().map(edit).collect::<Result<Vec<_>, _>>()
+                batches.iter().map(edit).collect::<Result<Vec<_>, _>>()
             },
         );
         for edits in &batches.unwrap()[0] {

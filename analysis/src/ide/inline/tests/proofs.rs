@@ -248,3 +248,13 @@ fn a_built_in_procedure_may_call_many_times() {
         expect!["none, none, none"],
     );
 }
+
+#[test]
+fn a_call_in_a_macro_is_not_listed_on_the_strength_of_one_around_it() {
+    check(
+        "(define-syntax just (syntax-rules () ((_ e) e)))
+(define (say v) (display v) v)
+(just ((lambda () $0(say 1))))",
+        expect!["none, none, none"],
+    );
+}
