@@ -113,12 +113,12 @@ fn only_value(facts: &Facts, expr: ExprId) -> Option<Value> {
                     .extend(places.map(|place| Identity::MadeBy(place.site, store.kind(value))));
             }
             (_, Some(Procedure::Closure { lambda, .. })) => {
-                drop(identities.insert(Identity::Closure(lambda)))
+                _ = identities.insert(Identity::Closure(lambda))
             }
             (_, Some(Procedure::Continuation { site, .. } | Procedure::Parameter { site, .. })) => {
                 identities.insert(Identity::MadeBy(site, Kind::Procedure));
             }
-            _ => drop(identities.insert(Identity::Atom(value))),
+            _ => _ = identities.insert(Identity::Atom(value)),
         }
     }
     values.first().copied().filter(|_| identities.len() == 1)

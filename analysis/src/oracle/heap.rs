@@ -148,7 +148,7 @@ impl Heap {
     pub(super) fn write(&mut self, location: Location, value: Value) {
         match location {
             Location::Local(link) => self.links[link].value = Some(value),
-            Location::Global(variable) => drop(self.globals.insert(variable, value)),
+            Location::Global(variable) => _ = self.globals.insert(variable, value),
         }
     }
 

@@ -29,8 +29,9 @@ pub(super) fn counterexample(
     fault: impl Fn(&Subject) -> Option<String>,
 ) -> Option<String> {
     let text = generate(seed, features(seed, allowed));
-    let subject =
-        Subject::new(&text, seed).unwrap_or_else(|| panic!("seed {seed} is ill-formed:\n{text}"));
+    let Some(subject) = Subject::new(&text, seed) else {
+        return Some(format!("seed {seed} is ill-formed:\n{text}"));
+    };
     fault(&subject)?;
     let text =
         shrink(&text, |text| Subject::new(text, seed).is_some_and(|it| fault(&it).is_some()));

@@ -36,8 +36,8 @@ impl Heap {
         let text: Vec<char> = match (name, arguments) {
             ("display" | "write" | "write-string" | "write-char", &[value, ref port @ ..]) => {
                 match name {
-                    "write-string" => drop(string(value)?),
-                    "write-char" => drop(character(value)?),
+                    "write-string" => _ = string(value)?,
+                    "write-char" => _ = character(value)?,
                     _ => {}
                 }
                 return self.emit(&self.print(value, name == "write"), port, console);

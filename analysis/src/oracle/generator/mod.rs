@@ -92,7 +92,7 @@ impl Generator {
     }
 
     fn header(&self, body: &str) -> String {
-        let words: Vec<&str> = body.split(['(', ')', ' ', '\n']).collect();
+        let words: Vec<&str> = body.split(['(', ')', ' ', ',', '@', '\n']).collect();
         let mut lines = Vec::new();
         let is_open = self.has(Features::UNKNOWN_CODE);
         if self.has(Features::RACKET) {
