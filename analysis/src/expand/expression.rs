@@ -131,7 +131,11 @@ impl Expander<'_> {
     fn builtin_form(&mut self, builtin: &'static Form, form: &Syntax, scope: ScopeId) -> ExprId {
         self.attempt(form, scope, builtin.usage, |this| match builtin.handler {
             Handler::Auxiliary => {
-                let name = builtin.name();
+                let name = match builtin.name() {
+                    "unquote" => ",",
+                    "unquote-splicing" => ",@",
+                    name => name,
+                };
                 Err(Malformed::at(form, format!("`{name}` has no meaning in this place")))
             }
             _ if form.identifier().is_some() => Err(Malformed::Shape),

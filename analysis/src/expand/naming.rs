@@ -140,7 +140,11 @@ impl Expander<'_> {
             }
             names.occurrences.extend(tentative.iter().filter(|guess| open.contains(&guess.span)));
         }
-        names.occurrences.sort_by_key(|it| (it.span, it.binding));
+        // One number compares several times faster than its parts, and this is the largest sort here.
+        names.occurrences.sort_unstable_by_key(|Occurrence { span, binding, .. }| {
+            let parts = [span.file.0, span.start, span.end, binding.raw()];
+            parts.into_iter().fold(0, |key, part| key << 32 | u128::from(part))
+        });
         names.occurrences.dedup_by(|later, kept| {
             let is_same = (later.span, later.binding) == (kept.span, kept.binding);
             kept.is_binder |= is_same && later.is_binder;

@@ -13,7 +13,7 @@ use crate::expand::expression::Head;
 use crate::expand::macros::Macro;
 use crate::expand::naming::Binder;
 use crate::expand::tree::{Checked, Malformed, Syntax};
-use crate::ir::{BindingKind, Family};
+use crate::ir::{BindingKind, Family, Provenance};
 
 pub(super) const FORMS: &[Form] = &[
     Form::new("(define-syntax name transformer)", ALL, Definition(define_syntax)),
@@ -35,6 +35,11 @@ pub(super) const FORMS: &[Form] = &[
     Form::new("(begin-for-syntax form ...)", RACKET, Definition(for_syntax)),
     Form::new("(define-for-syntax name value)", RACKET, Definition(define_for_syntax)),
     Form::new("(define-values-for-syntax (name ...) value)", RACKET, Definition(values_for_syntax)),
+    Form::new(
+        "(syntax-error \"message\" form ...)",
+        &[Family::Scheme, Family::Guile],
+        Rewrite(syntax_error),
+    ),
     Form::new("...", ALL, Auxiliary),
     Form::new("_", ALL, Auxiliary),
 ];
@@ -137,6 +142,16 @@ fn macro_definition(
     let name = header.head().unwrap_or(header);
     name.expect_identifier()?;
     Ok(expander.writer(form).form("define-syntax", [name.clone(), text]))
+}
+
+/// Outside a template, this is some system's procedure of the same name.
+fn syntax_error(_: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<Syntax> {
+    match form.operands()?.first().and_then(Syntax::string) {
+        Some(message) if form.provenance == Provenance::Template => {
+            Err(Malformed::at(form, message))
+        }
+        _ => Err(Malformed::Unsupported),
+    }
 }
 
 fn let_syntax(

@@ -95,6 +95,10 @@ fn faults_are_reported_where_the_user_wrote_them() {
         &["a: `a` needs as many ellipses as in the pattern"],
     );
     check_problems(
+        &macro_with("((_) (syntax-error \"too few\"))", "(m)"),
+        &["(m): in this use of `m`: too few"],
+    );
+    check_problems(
         &macro_with("((_ a) (if a))", "(m 1)"),
         &["(m 1): in this use of `m`: ill-formed `if`: expected `(if test then otherwise)`"],
     );
