@@ -12,7 +12,7 @@ source tests/tools.sh
 editor_packages
 node_packages editors/vscode
 if [[ ! -v SCHEMEFLOW ]]; then
-  cargo build --locked --package schemeflow
+  cargo build --locked --bin schemeflow
   SCHEMEFLOW=${CARGO_TARGET_DIR:-target}/debug/schemeflow
 fi
 

@@ -66,5 +66,5 @@ test("the pictures are made", async (t) => {
   await code.goTo("totals.scm", "g (car");
   await code.marked("content", '"ᵝ"', "::before");
   await code.codeActions();
-  await capture(code, "totals.scm", code.page.locator(".action-widget"), "inline.png");
+  await capture(code, "totals.scm", code.page.locator(".action-widget").first(), "inline.png");
 });

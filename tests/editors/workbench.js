@@ -13,7 +13,7 @@ import { URL, URLSearchParams } from "node:url";
 import { chromium } from "playwright-core";
 import { required, writeFiles } from "./support.js";
 
-const PATIENCE_MS = Number(process.env.P ?? 90_000);
+const PATIENCE_MS = 90_000;
 
 const PLAIN_SETTINGS = {
   "chat.disableAIFeatures": true,
