@@ -33,3 +33,7 @@
 (twice 4)
 
 (define (wrong) #|? warning|#(point-x 'not-a-point))
+
+(struct task (id) #:omit-define-syntaxes #:extra-constructor-name make-task)
+(define (task id) (make-task id))
+(list #|? values 9|#(task-id (task 9)))

@@ -184,6 +184,9 @@ fn reader_language(line: &str) -> Option<(&str, Body, usize)> {
     if line.contains("wxme") {
         return Some(("wxme", Body::Prose, line.len()));
     }
+    if line.contains("scribble/reader") {
+        return Some(("at-exp", Body::AtExpressions, line.len()));
+    }
     let &(_, name) = TEACHING.iter().find(|(reader, _)| line.contains(reader))?;
     Some((name, Body::Data, line.len()))
 }

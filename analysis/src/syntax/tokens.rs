@@ -300,7 +300,8 @@ impl<'a> Scanner<'a> {
         if let Some(line) = self.language_line(start) {
             return line;
         }
-        if name == "reader" {
+        if name.starts_with("reader") {
+            let end = start + "#reader".len();
             self.has_at_expressions |= self.text[end..].trim_start().starts_with("scribble/");
             return self.push(TokenKind::DatumComment, start, end);
         }
@@ -314,6 +315,9 @@ impl<'a> Scanner<'a> {
         let (_, line) = self.header.language.as_ref().filter(|(_, line)| line.start == start)?;
         if !self.text[start..].starts_with("#reader") {
             return Some(line.end);
+        }
+        if self.has_at_expressions {
+            return None;
         }
         // Two data follow, the reader's path and DrRacket's settings, so two marks hide them.
         self.push(TokenKind::DatumComment, start, start + 2);

@@ -102,7 +102,6 @@ struct Structure<'s> {
     parent: Option<&'s Syntax>,
     fields: Vec<OwnField<'s>>,
     constructor: Syntax,
-    other_constructors: Vec<&'s Syntax>,
     /// The names by which macros know the type.
     static_names: Vec<&'s Syntax>,
     /// The expressions among the options. Their values escape.
@@ -146,7 +145,6 @@ fn named<const IS_DEFINE_STRUCT: bool>(
         } else {
             name.clone()
         },
-        other_constructors: Vec::new(),
         static_names: vec![name],
         escaping: Vec::new(),
         has_unknown_parent: false,
@@ -196,8 +194,7 @@ impl<'s> Structure<'s> {
                     match role {
                         "name" => self.static_names = vec![name],
                         "extra-name" => self.static_names.push(name),
-                        "constructor-name" => self.constructor = name.clone(),
-                        _ => self.other_constructors.push(name),
+                        _ => self.constructor = name.clone(),
                     }
                     rest
                 }
@@ -295,8 +292,8 @@ impl<'s> Structure<'s> {
             expander.initialise(constructor, value, source)
         });
         let mut members = Vec::new();
-        let own_name = Some(&self.constructor).filter(|_| !shares_name);
-        for name in own_name.into_iter().chain(self.other_constructors.iter().copied()) {
+        if !shares_name {
+            let name = &self.constructor;
             members.push(expander.define(
                 name,
                 DefinitionKind::Variable(constructor),

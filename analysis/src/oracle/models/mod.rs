@@ -57,7 +57,11 @@ fn check(suites: &[Suite]) {
     let (mut tried, mut faults) = (HashSet::new(), BTreeMap::<_, Vec<_>>::new());
     let (mut procedures, mut calls) = (HashSet::new(), 0);
     for suite in suites {
-        let report = real_calls(suite, &subjects(suite, &mut tried));
+        // Racket's memory grows with each call that is broken off, so a process tries only a few.
+        let subjects = subjects(suite, &mut tried);
+        let subjects: Vec<_> = subjects.lines().collect();
+        let report: String =
+            subjects.chunks(40).map(|few| real_calls(suite, &few.concat())).collect();
         for line in report.lines() {
             let data = syntax::read(FileId(0), line, &Limits::default());
             let [name, choice, observed @ ..] = items(&data.data[0]) else { panic!("{line}") };

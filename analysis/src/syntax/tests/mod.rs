@@ -143,6 +143,7 @@ fn headers_name_the_language() {
         ("#!/usr/bin/env racket\n#lang racket/base\n", Some("racket/base")),
         (";; note\n#| more |#\n#lang at-exp racket ; why\n", Some("at-exp")),
         ("#lang planet neil/sicp\n", Some("sicp")),
+        ("#readerscribble/reader\n", Some("at-exp")),
         ("#lang not-installed\n", Some("not-installed")),
         ("#reader(lib \"htdp-beginner-reader.ss\" \"lang\")((modname a))\n", Some("htdp/bsl")),
     ] {
