@@ -23,3 +23,4 @@
   (check-exn exn:fail? (λ () (car 5))))
 
 (list #|? values string|#(regexp-replace #rx"a" "abc" "x") #|? covers bytevector|#(regexp-replace #rx#"a" "abc" #"x"))
+(list #|? values null|#(remove 1 '() =) #|? values null|#(set-remove '() 1))

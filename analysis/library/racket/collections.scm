@@ -27,7 +27,9 @@
     ((table key change) (hash-set! table key (change (hash-ref table key))))
     ((table key change failure) (hash-set! table key (change (hash-ref table key failure))))))
 
-(define (hash-for-each table visit [ordered? #f]) (%hash-for-each visit table))
+(define (hash-for-each table visit [ordered? #f])
+  (if ordered? (last (cons (void) (%hash-map visit table))) (%hash-for-each visit table)))
+
 (define (hash-map table f [ordered? #f]) (%hash-map f table))
 
 (define (%add-alternating table items)
@@ -68,7 +70,7 @@
 
 (define (%set-like model items)
   (cond ((%set? model) (%set-of items))
-        ((or (pair? model) (null? model)) (%list-of (%item items)))
+        ((or (pair? model) (null? model)) (%some-items items))
         (else (%unknown-of model items))))
 
 (define (set . items) (%set-of items))
@@ -173,9 +175,13 @@
 (define (in-hash-values table) (%make-sequence (lambda () (%hash-value table))))
 (define (in-hash-pairs table) (%make-sequence (lambda () (%item (%hash-entries table)))))
 (define (in-indexed items) (%make-sequence (lambda () (values (%element items) (%number)))))
-(define (in-sequences . parts) (%make-sequence (lambda () (%element (%item parts)))))
 (define (in-cycle . parts) (%make-sequence (lambda () (%element (%item parts)))))
 (define (in-slice length items) (%make-sequence (lambda () (sequence->list items))))
+
+(define in-sequences
+  (case-lambda
+    ((only) only)
+    (parts (%make-sequence (lambda () (%element (%item parts)))))))
 
 (define (in-dict dictionary)
   (%make-sequence (lambda ()
