@@ -180,10 +180,10 @@
       ((result) (close-port port) result)
       (results (close-port port) (apply values results)))))
 
-(define (call-with-input-file file procedure)
+(define (call-with-input-file file procedure . options)
   (call-with-port (open-input-file file) procedure))
 
-(define (call-with-output-file file procedure)
+(define (call-with-output-file file procedure . options)
   (call-with-port (open-output-file file) procedure))
 
 (define (with-input-from-file file thunk)

@@ -38,6 +38,10 @@ pub(crate) struct Limits {
     /// A lambda may have as many contexts as its size goes into this, within `contexts`.
     pub context_nodes: u32,
     pub contexts: std::ops::RangeInclusive<u32>,
+    /// The steps of evaluating a lambda again, and how many more for each of its expressions, after
+    /// which it gets no new contexts.
+    pub rework_steps: u64,
+    pub rework_steps_per_node: u64,
     /// The size up to which a lambda is analysed anew at each call site.
     pub small_lambda: u32,
     /// How many activations may wait on the host's stack for their callees.
@@ -46,6 +50,8 @@ pub(crate) struct Limits {
     pub constants_per_set: usize,
     pub symbols_per_set: usize,
     pub objects_per_set: usize,
+    /// The procedures in one set, past which it grows together with the large sets that overlap it.
+    pub procedures_per_set: usize,
     /// The lengths up to which lists and vectors are followed element by element.
     pub short_list: usize,
     pub short_vector: usize,
@@ -111,11 +117,14 @@ impl Default for Limits {
             solver_steps_per_node: 400,
             context_nodes: 2_048,
             contexts: 4..=64,
+            rework_steps: 1_000,
+            rework_steps_per_node: 8,
             small_lambda: 60,
             nested_calls: 128,
             constants_per_set: 8,
             symbols_per_set: 32,
             objects_per_set: 12,
+            procedures_per_set: 32,
             short_list: 8,
             short_vector: 16,
             quoted_objects: 48,

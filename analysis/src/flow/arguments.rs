@@ -147,7 +147,17 @@ impl Store {
         match (&*values.positional, values.more) {
             (&[only], None) => only,
             (several, None) => self.construct(place, Shape::Values(several.len() as u32), several),
-            _ => self.call_unknown(place.site, values),
+            (leading, Some(more)) => {
+                let all = self.join_all(leading);
+                let all = self.join(all, more);
+                let several = self.construct(place, Shape::SomeValues, &[all]);
+                let single = match leading {
+                    [] => more,
+                    &[only] => only,
+                    _ => SetId::EMPTY,
+                };
+                self.join(single, several)
+            }
         }
     }
 
@@ -168,6 +178,9 @@ impl Store {
                 let positional =
                     (0..count as usize).map(|field| self.read_field(object, field)).collect();
                 ways.push(Arguments { positional, ..Arguments::default() });
+            } else if self.object(object).shape == Shape::SomeValues {
+                let more = Some(self.read_field(object, 0));
+                ways.push(Arguments { more, ..Arguments::default() });
             }
         }
         ways
@@ -183,6 +196,7 @@ impl Store {
     pub fn value_count(&self, result: Value) -> Option<usize> {
         match result.as_object().map(|object| self.object(object).shape) {
             Some(Shape::Values(count)) => Some(count as usize),
+            Some(Shape::SomeValues) => None,
             _ => (self.possible_kinds_of(result) != Kinds::ANY).then_some(1),
         }
     }

@@ -189,14 +189,15 @@ impl Ending {
 }
 
 impl Store {
-    /// Why a procedure does not take some arguments.
-    pub(super) fn refusal(&self, procedure: ProcedureId, arguments: &Arguments) -> Stop {
+    /// Why a procedure gives no value for some arguments. The library's own primitives may give none
+    /// just to say that no run comes this way, which is no stop.
+    pub(super) fn refusal(&self, procedure: ProcedureId, arguments: &Arguments) -> Option<Stop> {
         let (count, program) = (arguments.positional.len(), self.program());
         let wrong_count =
             Fault::ArgumentCount { procedure, count, is_exact: arguments.more.is_none() };
         let wrong_kind =
             |index| Fault::WrongKind { procedure, index, given: arguments.positional[index] };
-        Stop::Fault(match self.procedure(procedure) {
+        Some(Stop::Fault(match self.procedure(procedure) {
             Procedure::Closure { lambda, .. } => {
                 let formals = &program.lambdas[lambda].formals;
                 let is_taken =
@@ -217,23 +218,17 @@ impl Store {
             Procedure::Builtin { builtin, model } => {
                 let definition = model.map(|model| model.definition());
                 let Some(definition) = definition.filter(|it| it.signature.accepts(count)) else {
-                    return if arguments.more.is_some() {
-                        Stop::Deliberate
-                    } else {
-                        Stop::Fault(wrong_count)
-                    };
+                    return Some(Stop::Fault(wrong_count));
                 };
                 let is_wrong = |&index: &usize| {
                     !self.may_be(arguments.positional[index], definition.signature.kinds(index))
                 };
-                // The library's own primitives may give no value just to say that there is none.
                 let never_returns = matches!(definition.model, Model::Term(Term::Kinds(_)));
                 match ((0..count).find(is_wrong), arguments.get(0)) {
                     (Some(index), _) => wrong_kind(index),
-                    (None, Some(given)) if !never_returns && !builtin.name.starts_with('%') => {
-                        Fault::NoSuchPart { procedure, given }
-                    }
-                    _ => return Stop::Deliberate,
+                    _ if builtin.name.starts_with('%') && builtin.name != "%fail" => return None,
+                    (None, Some(given)) if !never_returns => Fault::NoSuchPart { procedure, given },
+                    _ => return Some(Stop::Deliberate),
                 }
             }
             Procedure::Record(expr) => match &program.exprs[expr].kind {
@@ -246,12 +241,12 @@ impl Store {
                 {
                     wrong_kind(0)
                 }
-                _ => return Stop::Deliberate,
+                _ => return Some(Stop::Deliberate),
             },
             Procedure::Continuation { .. } | Procedure::Parameter { .. } => {
-                return Stop::Deliberate;
+                return Some(Stop::Deliberate);
             }
-        })
+        }))
     }
 }
 

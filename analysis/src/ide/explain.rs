@@ -204,7 +204,7 @@ fn later_step(analysis: &Analysis, step: Move) -> Option<Step> {
             let noun =
                 match (describe::record_type(data), analysis.facts.store.object(object).shape) {
                     (Some(record), _) => format!("a `{}`", describe::record_name(record.name)),
-                    (_, Shape::Values(_)) => {
+                    (_, Shape::Values(_) | Shape::SomeValues) => {
                         return at(call, "given as one of several values".to_owned());
                     }
                     (_, Shape::Condition) => "an error object".to_owned(),

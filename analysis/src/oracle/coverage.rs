@@ -150,7 +150,9 @@ impl Check<'_> {
                 vec![message, irritants]
             }
             (Shape::Box, &Object::Box(content)) => vec![content],
-            (Shape::Vector, Object::Vector(items)) => items.clone(),
+            (Shape::Vector, Object::Vector(items)) | (Shape::SomeValues, Object::Values(items)) => {
+                items.clone()
+            }
             (Shape::Record(record), Object::Record(actual, fields)) if record == *actual => {
                 fields.clone()
             }
@@ -166,7 +168,7 @@ impl Check<'_> {
             || fields.into_iter().enumerate().all(|(index, value)| {
                 let field = self.facts.field(
                     claimed,
-                    if shape == Shape::Vector { 0 } else { index },
+                    if matches!(shape, Shape::Vector | Shape::SomeValues) { 0 } else { index },
                     Round::First,
                 );
                 let claims = self

@@ -142,7 +142,10 @@ impl Search<'_> {
 
     /// The field at an index of the multiple values that a holder holds.
     pub(super) fn tuple_fields(&self, holder: Holder, index: usize) -> Vec<Holder> {
-        self.fields(&[holder], |shape| matches!(shape, Shape::Values(_)).then_some(index))
+        self.fields(&[holder], |shape| match shape {
+            Shape::Values(_) => Some(index),
+            _ => (shape == Shape::SomeValues).then_some(0),
+        })
     }
 
     pub(super) fn items(&self, lists: &[Holder]) -> Vec<Holder> {

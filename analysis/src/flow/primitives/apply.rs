@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::terms::Evaluation;
-use super::{Control, Definition, Model, Predicate, Primitive, Term};
+use super::{Control, Definition, Model, Predicate, Primitive, Term, arity};
 use crate::flow::{Arguments, Cause, Kinds, Place, SetId, Shape, Store, Value};
 use crate::ir::{Builtin, Provenance, RecordOperation, RecordProcedure, RecordTypeId};
 
@@ -33,8 +33,10 @@ impl Store {
         place: Place,
     ) -> Outcome {
         let count = arguments.positional.len();
-        let is_refused =
-            arguments.more.is_none() && builtin.arity.is_some_and(|it| !it.accepts(count));
+        let is_refused = arity(builtin, model).is_some_and(|arity| match arguments.more {
+            None => !arity.accepts(count),
+            Some(_) => arity.most.is_some_and(|most| count > usize::from(most)),
+        });
         let unmodelled = if is_refused { Outcome::FAILS } else { Outcome::Unknown };
         let Some(definition) = model.map(Primitive::definition) else { return unmodelled };
         if !arguments.keywords.is_empty() {
@@ -45,11 +47,11 @@ impl Store {
             }
             return Outcome::Returns { values: self.general(kinds), may_fail: true };
         }
-        if let Some(more) = arguments.more {
+        if let Some(more) = arguments.more.filter(|_| !is_refused) {
             // A line may leave out the real procedure's last parameters.
-            let signature = &definition.signature;
-            let longer = signature.parameters.len() + 1;
-            if !signature.accepts(longer) && builtin.arity.is_some_and(|it| it.accepts(longer)) {
+            let longer = count.max(definition.signature.parameters.len() + 1);
+            let may_be_longer = arity(builtin, model).is_some_and(|it| it.accepts(longer));
+            if may_be_longer && !definition.signature.accepts(longer) {
                 return Outcome::Unknown;
             }
             return self.apply_to_any_number(definition, arguments, more, place);
@@ -164,9 +166,6 @@ impl Store {
         place: Place,
     ) -> Outcome {
         let (signature, count) = (&definition.signature, arguments.positional.len());
-        if signature.rest.is_none() && count > signature.parameters.len() {
-            return Outcome::Unknown;
-        }
         // Two more than the signature names stand for any number, since `more` stays set.
         let most = if signature.rest.is_some() {
             count.max(signature.parameters.len()) + 2

@@ -18,7 +18,7 @@ pub(crate) use apply::Outcome;
 pub(crate) use arithmetic::Arithmetic;
 pub(crate) use model::{Control, Definition, Model, Operator, Predicate, Signature, Term};
 
-use crate::ir::{Builtin, Family};
+use crate::ir::{Arity, Builtin, Family};
 
 /// A table's line. It is parsed when it is first used.
 #[derive(Clone, Copy)]
@@ -62,6 +62,24 @@ impl Primitive {
             .get()
             .and_then(Option::as_ref)
             .expect("`Primitive::of` has parsed the line")
+    }
+}
+
+/// The numbers of arguments that a built-in procedure takes, where that is known.
+///
+/// Implementations report "any number" of a procedure that counts its arguments itself, and then
+/// the model knows better.
+pub(crate) fn arity(builtin: Builtin, model: Option<Primitive>) -> Option<Arity> {
+    let Some(signature) = model.map(|model| &model.definition().signature) else {
+        return builtin.arity;
+    };
+    let least = signature.required as u16;
+    match builtin.arity? {
+        Arity { least: 0, most: None } if least > 0 => Some(Arity {
+            least,
+            most: signature.rest.is_none().then_some(signature.parameters.len() as u16),
+        }),
+        reported => Some(reported),
     }
 }
 

@@ -49,7 +49,7 @@ pub(crate) struct Predicate {
     pub holds: Kinds,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Control {
     Apply,
     CallWithValues,
@@ -130,6 +130,7 @@ pub(crate) enum Operator {
     SetHash,
     SetString,
     Escape,
+    Datum,
 }
 
 impl Signature {

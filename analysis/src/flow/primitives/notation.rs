@@ -56,6 +56,7 @@ const OPERATORS: &[(&str, Operator, Option<usize>)] = &[
     ("set-box", Operator::SetBox, Some(2)),
     ("set-hash", Operator::SetHash, Some(3)),
     ("set-string", Operator::SetString, Some(1)),
+    ("datum", Operator::Datum, Some(0)),
     ("escape", Operator::Escape, None),
 ];
 

@@ -131,11 +131,26 @@ fn operate(store: &mut Store, operator: Operator, sets: &[SetId], place: Place) 
             store.overwrite_strings(first);
             SetId::VOID
         }
+        Operator::Datum => datum(store, place),
         Operator::Escape => {
             sets.iter().for_each(|&set| store.escape(set, Cause::PassedTo(place.site)));
             SetId::VOID
         }
     }
+}
+
+/// Whatever the reader can make: data all the way down, which shares nothing.
+fn datum(store: &mut Store, place: Place) -> SetId {
+    let shapes = [Shape::Pair, Shape::Vector, Shape::Box];
+    let objects = shapes.map(|shape| store.allocate(place, shape));
+    let compound = Kinds::PAIR | Kinds::VECTOR | Kinds::BOX | Kinds::HASH | Kinds::PORT;
+    let atoms = store.general(Kinds::ANY - compound - Kinds::VOID);
+    let data = store.set_of(objects.map(Value::Object));
+    let all = store.join(atoms, data);
+    for object in objects {
+        (0..store.width(object)).for_each(|field| store.write_field(object, field, all));
+    }
+    all
 }
 
 /// The index that a set is known to be.

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::Solver;
 use super::contexts::CallKey;
+use super::{Attempt, Solver};
 use crate::flow::primitives::Outcome;
 use crate::flow::{
     ActivationId, Arguments, CellId, Fault, Jump, Kinds, Procedure, ProcedureId, SetId, Stop,
@@ -20,6 +20,10 @@ pub(super) struct Caller {
     pub raises: CellId,
     /// How many primitives such as `apply` stand between the expression and this application.
     pub indirections: u8,
+    /// Tells this evaluation of the expression from others.
+    pub evaluation: u64,
+    /// So many procedures reach the call that none gets a context of its own for it.
+    pub is_crowded: bool,
 }
 
 impl Solver<'_> {
@@ -38,6 +42,8 @@ impl Solver<'_> {
             via: Via::Direct,
             raises: self.states[self.current].raises,
             indirections: 0,
+            is_crowded: false,
+            evaluation: self.store.steps,
         };
         let outer = self.stop.take();
         let result = self.apply(caller, operator, &arguments);
@@ -59,6 +65,12 @@ impl Solver<'_> {
         }
     }
 
+    fn refuse(&mut self, procedure: ProcedureId, arguments: &Arguments) {
+        if let Some(stop) = self.store.refusal(procedure, arguments) {
+            self.note(stop);
+        }
+    }
+
     pub(super) fn apply(
         &mut self,
         caller: Caller,
@@ -68,14 +80,46 @@ impl Solver<'_> {
         if arguments.all().any(SetId::is_empty) {
             return SetId::EMPTY;
         }
-        if let Some(only) = self.store.only_value(operator) {
-            return self.apply_value(caller, only, arguments);
+        if let Some(Value::Procedure(only)) = self.store.only_value(operator) {
+            return self.apply_procedure(caller, only, arguments);
+        }
+        let operators = self.operators(operator);
+        let is_crowded =
+            caller.is_crowded || operators.len() > self.store.limits().procedures_per_set;
+        if is_crowded && !self.admit_crowd(&operators) {
+            return SetId::EMPTY;
         }
         let mut results = SmallVec::<[SetId; 8]>::new();
-        for value in self.store.copy(operator) {
-            results.push(self.apply_value(caller, value, arguments));
+        for value in operators {
+            results.push(self.apply_value(Caller { is_crowded, ..caller }, value, arguments));
         }
         self.store.join_all(&results)
+    }
+
+    /// Keeps a crowd of procedures at one call from growing further, and tells whether to go on.
+    /// An interpreter that compiles to closures has such calls, and is better started afresh.
+    fn admit_crowd(&mut self, operators: &[Value]) -> bool {
+        for procedure in operators.iter().filter_map(|value| value.as_procedure()) {
+            if let Procedure::Closure { lambda, .. } = self.store.procedure(procedure) {
+                self.budgets.limit_closures(lambda);
+            }
+        }
+        self.store.steps += operators.len() as u64;
+        let is_hopeless = operators.len() > 4 * self.store.limits().procedures_per_set;
+        self.has_stopped |= is_hopeless && self.attempt == Attempt::Hopeful;
+        !self.must_stop()
+    }
+
+    /// The values of a set, with each bundle's procedures in its place.
+    pub(super) fn operators(&mut self, set: SetId) -> SmallVec<[Value; 16]> {
+        let mut operators = SmallVec::new();
+        for value in self.store.copy(set) {
+            match self.store.read_bundle(value) {
+                Some(procedures) => operators.extend(procedures),
+                None => operators.push(value),
+            }
+        }
+        operators
     }
 
     /// Notes that a call may fail as a built-in procedure does.
@@ -122,7 +166,7 @@ impl Solver<'_> {
                             self.may_fail(caller);
                         }
                         if values.is_empty() {
-                            self.note(self.store.refusal(id, arguments));
+                            self.refuse(id, arguments);
                         }
                         values
                     }
@@ -145,7 +189,7 @@ impl Solver<'_> {
                 self.may_fail(caller);
                 let result = self.store.apply_record(procedure, is_generative, arguments, place);
                 if result.is_empty() {
-                    self.note(self.store.refusal(id, arguments));
+                    self.refuse(id, arguments);
                 }
                 result
             }
@@ -182,8 +226,11 @@ impl Solver<'_> {
             let (may_take, may_refuse) = arguments.fit(formals);
             if may_take {
                 let parameters = self.store.bind(formals, arguments, self.place(caller.site));
-                let callee = self
-                    .activation_for(CallKey { call, via, lambda, environment, raises }, parameters);
+                let callee = self.activation_for(
+                    CallKey { call, via, lambda, environment, raises },
+                    parameters,
+                    caller.is_crowded,
+                );
                 self.bring_up_to_date(callee);
                 let result = self.store.read(self.states[callee].result);
                 results = self.store.join(results, result);
@@ -199,7 +246,7 @@ impl Solver<'_> {
         if arguments.exceed_definition(&self.program.lambdas[first]) {
             return self.apply_unknown(caller, arguments);
         }
-        self.note(self.store.refusal(closure, arguments));
+        self.refuse(closure, arguments);
         results
     }
 }

@@ -9,10 +9,11 @@
 
 use smallvec::SmallVec;
 
-use super::{Solver, State};
+use super::budgets::Budget;
+use super::{Attempt, Solver, State};
 use crate::flow::{
-    Activation, ActivationId, CallEdge, CellId, Entry, Kinds, Parameters, Point, Precision,
-    Procedure, SetId, Value, Via,
+    Activation, ActivationId, CallEdge, CellId, Entry, Kinds, Parameters, Point, Procedure, SetId,
+    Value, Via,
 };
 use crate::ir::{ExprId, LambdaId, Provenance};
 
@@ -50,9 +51,14 @@ const RECURSION_SEARCH: usize = 32;
 
 impl Solver<'_> {
     /// The activation that a call enters, with `parameters` among its own.
-    pub(super) fn activation_for(&mut self, key: CallKey, parameters: Parameters) -> ActivationId {
+    pub(super) fn activation_for(
+        &mut self,
+        key: CallKey,
+        parameters: Parameters,
+        is_crowded: bool,
+    ) -> ActivationId {
         let Some(&(edge, is_recursive)) = self.edges.get(&key) else {
-            return self.enter_anew(key, None, parameters);
+            return self.enter_anew(key, None, parameters, is_crowded);
         };
         let callee = self.graph.calls[edge].callee;
         if self.includes(callee, &parameters) {
@@ -62,7 +68,7 @@ impl Solver<'_> {
         let is_by_arguments = !is_recursive && matches!(state.context, Context::Arguments(..));
         if is_by_arguments && state.callers > 1 {
             state.callers -= 1;
-            return self.enter_anew(key, Some(edge), parameters);
+            return self.enter_anew(key, Some(edge), parameters, is_crowded);
         }
         self.grow(callee, &parameters, is_recursive);
         if is_by_arguments {
@@ -91,6 +97,7 @@ impl Solver<'_> {
             callers: 0,
             is_stale: false,
             is_running: false,
+            work: 0,
         });
         self.make_stale(activation);
         activation
@@ -101,6 +108,7 @@ impl Solver<'_> {
         key: CallKey,
         edge: Option<usize>,
         parameters: Parameters,
+        is_crowded: bool,
     ) -> ActivationId {
         let ancestor = self.recursion_into(key, &parameters);
         let callee = match ancestor {
@@ -108,7 +116,7 @@ impl Solver<'_> {
                 self.grow(ancestor, &parameters, true);
                 ancestor
             }
-            None => self.find_or_add(key, parameters),
+            None => self.find_or_add(key, parameters, is_crowded),
         };
         let edge = edge.unwrap_or_else(|| {
             self.graph.calls.push(CallEdge {
@@ -127,8 +135,13 @@ impl Solver<'_> {
         callee
     }
 
-    fn find_or_add(&mut self, key: CallKey, parameters: Parameters) -> ActivationId {
-        let context = self.choose_context(key, &parameters);
+    fn find_or_add(
+        &mut self,
+        key: CallKey,
+        parameters: Parameters,
+        is_crowded: bool,
+    ) -> ActivationId {
+        let context = self.choose_context(key, &parameters, is_crowded);
         let context_key = (key.lambda, key.environment, context);
         if let Some(&found) = self.contexts.get(&context_key) {
             let is_fallback = matches!(context_key.2, Context::Site(_) | Context::Shared);
@@ -140,10 +153,10 @@ impl Solver<'_> {
         }
         let activation =
             self.add_activation(key.lambda, Some(key.environment), Entry::Calls, parameters);
-        if let Context::Use { anchor, .. } = context_key.2 {
-            self.graph.activations[activation].anchor = Some(anchor);
+        if self.program.lambdas[key.lambda].source.provenance == Provenance::Library {
+            self.graph.activations[activation].anchor = Some(self.graph.anchored(key.call));
         }
-        self.spent[key.lambda] += 1;
+        self.budgets.spend_context(key.lambda);
         let state = &mut self.states[activation];
         (state.context, state.creator, state.callers) =
             (context_key.2.clone(), Some(key.call.activation), 1);
@@ -151,29 +164,35 @@ impl Solver<'_> {
         activation
     }
 
-    fn choose_context(&mut self, key: CallKey, parameters: &Parameters) -> Context {
+    fn choose_context(
+        &mut self,
+        key: CallKey,
+        parameters: &Parameters,
+        is_crowded: bool,
+    ) -> Context {
+        if is_crowded {
+            return Context::Shared;
+        }
         let anchor = self.graph.anchored(key.call);
         if self.program.lambdas[key.lambda].source.provenance == Provenance::Library {
             return Context::Use { anchor, site: key.call.expr };
         }
-        if self.precision != Precision::Full {
-            return Context::Shared;
-        }
-        let (plan, spent) = (self.layout.lambdas[key.lambda], self.spent[key.lambda]);
+        let budget = self.budgets.of(key.lambda).filter(|_| self.attempt != Attempt::Coarse);
+        let Some(Budget { contexts, spent, is_small, .. }) = budget else { return Context::Shared };
         let takes_procedures =
             parameters.iter().any(|&set| self.store.kinds(set).contains(Kinds::PROCEDURE));
-        let budget = if takes_procedures { 2 * plan.budget } else { plan.budget };
+        let most = if takes_procedures { 2 * contexts } else { contexts };
         let by_arguments = self.by_arguments(key, parameters);
-        let exists = |solver: &Self, context: &Context| {
-            solver.contexts.contains_key(&(key.lambda, key.environment, context.clone()))
+        let exists = |context: &Context| {
+            self.contexts.contains_key(&(key.lambda, key.environment, context.clone()))
         };
-        if spent < budget || exists(self, &by_arguments) {
+        if spent < most || exists(&by_arguments) {
             return by_arguments;
         }
         // With one environment there are no more such contexts than the program has calls.
-        let is_free = plan.is_small && self.graph.activations[key.environment].entry == Entry::Form;
+        let is_free = is_small && self.graph.activations[key.environment].entry == Entry::Form;
         let by_site = Context::Site(anchor.expr);
-        if is_free || spent < budget + plan.budget || exists(self, &by_site) {
+        if is_free || spent < most + contexts || exists(&by_site) {
             by_site
         } else {
             Context::Shared
@@ -181,8 +200,9 @@ impl Solver<'_> {
     }
 
     fn by_arguments(&mut self, key: CallKey, parameters: &Parameters) -> Context {
-        let plan = self.layout.lambdas[key.lambda];
-        let site = (plan.is_small || plan.has_state).then(|| self.graph.anchored(key.call).expr);
+        let is_small = self.budgets.of(key.lambda).is_some_and(|budget| budget.is_small);
+        let site = (is_small || self.layout.lambdas[key.lambda].has_state)
+            .then(|| self.graph.anchored(key.call).expr);
         Context::Arguments(
             site,
             parameters.iter().map(|&set| self.store.without_cause(set)).collect(),

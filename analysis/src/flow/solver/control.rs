@@ -9,9 +9,10 @@ use super::Solver;
 use super::calls::Caller;
 use crate::flow::primitives::Control;
 use crate::flow::{Arguments, Cause, CellId, Kinds, Procedure, SetId, Stop, Value, Via};
+use crate::limits::with_stack;
 
-/// `(apply apply …)` over a cyclic list could go on for ever.
-const MOST_INDIRECTIONS: u8 = 4;
+/// How many primitives may stand between a call and the procedure that it comes to apply.
+const MOST_INDIRECTIONS: u8 = 32;
 
 impl Solver<'_> {
     pub(super) fn control(
@@ -20,9 +21,26 @@ impl Solver<'_> {
         control: Control,
         arguments: &Arguments,
     ) -> SetId {
+        if caller.indirections == 0 {
+            return self.carry_out(caller, control, arguments);
+        }
         if caller.indirections >= MOST_INDIRECTIONS {
             return self.apply_unknown(caller, arguments);
         }
+        // An interpreter's table of primitives holds `apply` and `call/cc`, which are then applied
+        // to each other. Each combination is carried out once, and leaves its results in a cell.
+        let key = (self.here(caller.site), caller.raises, control, arguments.clone());
+        let new = || (self.store.new_cells(1), None);
+        let (cell, evaluation) = self.nested_controls.entry(key).or_insert_with(new);
+        let cell = *cell;
+        if evaluation.replace(caller.evaluation) != Some(caller.evaluation) {
+            let result = with_stack(|| self.carry_out(caller, control, arguments));
+            self.store.write(cell, result);
+        }
+        self.store.read(cell)
+    }
+
+    fn carry_out(&mut self, caller: Caller, control: Control, arguments: &Arguments) -> SetId {
         let through = |via| Caller { via, indirections: caller.indirections + 1, ..caller };
         let place = self.place(caller.site);
         let none = Arguments::default();
@@ -30,10 +48,19 @@ impl Solver<'_> {
             self.note(Stop::Deliberate);
         }
         match (control, &*arguments.positional) {
-            (Control::Apply, &[operator, ref leading @ .., list]) if arguments.more.is_none() => {
+            (Control::Apply, &[operator, ref leading @ .., list])
+                if arguments.more.is_none() && caller.indirections == 0 =>
+            {
                 self.may_fail(caller);
                 let ways = self.store.spread(Arguments::of(leading), list);
                 self.apply_each(through(Via::Apply), operator, &ways)
+            }
+            (Control::Apply, &[operator, ref others @ ..]) => {
+                self.may_fail(caller);
+                let others = self.store.join_all(others);
+                let items = self.store.items(others);
+                let more = Some(self.store.join(others, items)).filter(|more| !more.is_empty());
+                self.apply(through(Via::Apply), operator, &Arguments { more, ..none })
             }
             (Control::CallWithValues, &[producer, consumer]) => {
                 let produced = self.apply(through(Via::Producer), producer, &none);
@@ -155,7 +182,7 @@ impl Solver<'_> {
     /// Gives each parameter in a set a value, and tells whether that can succeed.
     fn parameterize(&mut self, caller: Caller, parameters: SetId, value: SetId) -> bool {
         let mut succeeds = false;
-        for parameter in self.store.copy(parameters) {
+        for parameter in self.operators(parameters) {
             succeeds |= match parameter.as_procedure().map(|id| self.store.procedure(id)) {
                 Some(Procedure::Parameter { cell, .. }) => self.set_parameter(caller, cell, value),
                 // A built-in parameter takes the value, and Chez Scheme calls any other procedure.

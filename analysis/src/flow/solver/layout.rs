@@ -1,11 +1,10 @@
-//! What the solver decides about a program before it runs: where variables live, and budgets.
+//! What the solver decides about a program before it runs: above all, where variables live.
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
 use crate::flow::primitives::{Control, Model, Primitive};
 use crate::ir::{Code, ExprKind, LambdaId, LambdaRole, RecordTypeId, VariableId};
-use crate::limits::Limits;
 
 pub(super) struct Layout {
     pub variables: IndexVec<VariableId, Home>,
@@ -32,20 +31,16 @@ pub(super) struct Home {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Plan {
     pub cells: u32,
-    /// How many contexts it may have that tell arguments apart.
-    pub budget: u32,
-    /// It is cheap to analyse anew at each call site.
-    pub is_small: bool,
     /// It has variables that are assigned, which equal arguments are no reason to share.
     pub has_state: bool,
 }
 
 impl Layout {
-    pub fn of(code: &Code, limits: &Limits) -> Layout {
+    pub fn of(code: &Code) -> Layout {
         let (program, structure) = (&code.program, &code.structure);
         let mut layout = Layout {
             variables: IndexVec::with_capacity(program.variables.len()),
-            lambdas: plans(code, limits),
+            lambdas: index_vec![Plan::default(); program.lambdas.len()],
             top_level_cells: 0,
             catches: false,
             generative: FxHashSet::default(),
@@ -122,22 +117,4 @@ impl Layout {
 fn next(counter: &mut usize) -> usize {
     *counter += 1;
     *counter - 1
-}
-
-/// A lambda's budget falls with its size, in which those within it count, as each context of it
-/// gives them one more.
-fn plans(code: &Code, limits: &Limits) -> IndexVec<LambdaId, Plan> {
-    let mut sizes: IndexVec<LambdaId, u32> = index_vec![0; code.program.lambdas.len()];
-    for (id, place) in code.structure.lambdas.iter_enumerated() {
-        for outer in code.structure.enclosing(id) {
-            sizes[outer] = sizes[outer].saturating_add(place.size);
-        }
-    }
-    let plan = |size: u32| Plan {
-        budget: (limits.context_nodes / size.max(1))
-            .clamp(*limits.contexts.start(), *limits.contexts.end()),
-        is_small: size <= limits.small_lambda,
-        ..Plan::default()
-    };
-    sizes.into_iter().map(plan).collect()
 }

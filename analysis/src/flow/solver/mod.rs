@@ -7,11 +7,12 @@
 //!
 //! Guarantee: every value that a run produces is in the flow set, or the set holds `unknown`.
 //!
-//! Budgets: [`contexts`] bounds the activations of each lambda. If the steps run out all the same,
-//! the program is solved again with one context a closure, and failing that all is `unknown`.
+//! Budgets: [`budgets`] bounds the activations of each lambda. If the steps run out all the same,
+//! the program is solved again with fewer contexts, as [`Attempt`] says, and at last all is `unknown`.
 //!
 //! Gaps: an assigned variable or a field holds all that it ever holds, whatever the order.
 
+mod budgets;
 mod calls;
 mod conditions;
 mod contexts;
@@ -19,15 +20,22 @@ mod control;
 mod eval;
 mod layout;
 mod rounds;
+mod schedule;
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::budgets::Budgets;
 use self::conditions::Narrowing;
 use self::contexts::{CallKey, Context, ContextKey};
 use self::layout::Layout;
-use super::{ActivationId, CellId, Facts, Graph, Jump, Parameters, Precision, SetId, Stop, Store};
-use crate::ir::{Code, ExprId, LambdaId, Program, Structure};
+use self::schedule::Schedule;
+use super::primitives::Control;
+use super::{
+    ActivationId, Arguments, CellId, Facts, Graph, Jump, Parameters, Point, Precision, SetId, Stop,
+    Store,
+};
+use crate::ir::{Code, ExprId, Program, Structure};
 use crate::limits::{Cancellation, Cancelled, Limits};
 
 /// Finds the flow sets of a program.
@@ -36,16 +44,33 @@ pub(crate) fn solve(
     limits: &Limits,
     cancellation: &Cancellation,
 ) -> Result<Facts, Cancelled> {
-    let layout = Layout::of(code, limits);
-    for precision in [Precision::Full, Precision::Coarse] {
-        let mut solver = Solver::new(code, &layout, limits, cancellation, precision);
+    let layout = Layout::of(code);
+    let mut earlier = None;
+    for attempt in [Attempt::Hopeful, Attempt::Informed, Attempt::Coarse] {
+        let mut solver = Solver::new(code, &layout, limits, cancellation, attempt);
+        if let Some(earlier) = &earlier {
+            solver.budgets.learn_from(earlier);
+        }
         let first_round_cells = solver.run_rounds();
         cancellation.check()?;
         if !solver.has_stopped {
+            let precision =
+                if attempt == Attempt::Coarse { Precision::Coarse } else { Precision::Full };
             return Ok(Facts::new(code, solver.store, solver.graph, first_round_cells, precision));
         }
+        earlier = Some(solver.budgets);
     }
     Ok(Facts::nothing_known(code, limits))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Attempt {
+    /// Every lambda starts with its budget. This takes a quarter of the steps at most.
+    Hopeful,
+    /// The lambdas that proved costly have one context a closure from the start.
+    Informed,
+    /// All have, and sets are smaller.
+    Coarse,
 }
 
 struct Solver<'a> {
@@ -53,17 +78,18 @@ struct Solver<'a> {
     structure: &'a Structure,
     layout: &'a Layout,
     cancellation: &'a Cancellation,
-    precision: Precision,
+    attempt: Attempt,
     store: Store,
     graph: Graph,
     states: IndexVec<ActivationId, State>,
 
     contexts: FxHashMap<ContextKey, ActivationId>,
-    /// How many contexts each lambda has been given from its budget.
-    spent: IndexVec<LambdaId, u32>,
+    budgets: Budgets<'a>,
     /// The index of each call's edge in the graph, and whether it closes a recursion.
     edges: FxHashMap<CallKey, (usize, bool)>,
     jumps: FxHashSet<Jump>,
+    /// The results of control primitives that others apply, and the evaluation that last did.
+    nested_controls: FxHashMap<(Point, CellId, Control, Arguments), (CellId, Option<u64>)>,
     /// The values of the expressions that have the same one in every context.
     constants: IndexVec<ExprId, SetId>,
     narrowing: Narrowing,
@@ -79,10 +105,9 @@ struct Solver<'a> {
     /// The error objects that built-in procedures raise.
     failure: SetId,
 
-    /// The activation under evaluation, and how many others wait for it on the host's stack.
+    /// The activation under evaluation.
     current: ActivationId,
-    depth: usize,
-    queue: Vec<ActivationId>,
+    schedule: Schedule,
     step_limit: u64,
     has_stopped: bool,
 }
@@ -101,6 +126,8 @@ struct State {
     callers: u32,
     is_stale: bool,
     is_running: bool,
+    /// The steps that its evaluations have taken, less those of its callees.
+    work: u64,
 }
 
 impl<'a> Solver<'a> {
@@ -109,28 +136,31 @@ impl<'a> Solver<'a> {
         layout: &'a Layout,
         limits: &Limits,
         cancellation: &'a Cancellation,
-        precision: Precision,
+        attempt: Attempt,
     ) -> Solver<'a> {
         let program = &*code.program;
         let mut limits = limits.clone();
-        if precision == Precision::Coarse {
+        if attempt == Attempt::Coarse {
             limits.objects_per_set = limits.objects_per_set.min(2);
             limits.constants_per_set = limits.constants_per_set.min(2);
             limits.symbols_per_set = limits.symbols_per_set.min(2);
         }
         let mut store = Store::new(code.program.clone(), &limits);
+        store.enable_bundles();
+        let steps = limits.solver_steps + limits.solver_steps_per_node * program.exprs.len() as u64;
         Solver {
             program,
             structure: &code.structure,
             layout,
             cancellation,
-            precision,
+            attempt,
             graph: Graph::new(code),
             states: IndexVec::new(),
             contexts: FxHashMap::default(),
-            spent: index_vec![0; program.lambdas.len()],
+            budgets: Budgets::new(code, &limits),
             edges: FxHashMap::default(),
             jumps: FxHashSet::default(),
+            nested_controls: FxHashMap::default(),
             constants: index_vec![SetId::EMPTY; program.exprs.len()],
             narrowing: Narrowing::new(program),
             stop: None,
@@ -139,73 +169,10 @@ impl<'a> Solver<'a> {
             resumptions: store.new_cells(1),
             failure: store.general(super::Kinds::OTHER),
             current: ActivationId::from_raw(0),
-            depth: 0,
-            queue: Vec::new(),
-            step_limit: limits.solver_steps
-                + limits.solver_steps_per_node * program.exprs.len() as u64,
+            schedule: Schedule::default(),
+            step_limit: if attempt == Attempt::Hopeful { steps / 4 } else { steps },
             has_stopped: false,
             store,
         }
-    }
-
-    /// Evaluates activations until none is stale. Callees come first, as they are younger.
-    fn settle(&mut self) {
-        while !self.has_stopped {
-            self.collect_woken();
-            if self.queue.is_empty() {
-                let Some((lambda, environment, cause)) = self.store.next_escaped_closure() else {
-                    return;
-                };
-                for clause in self.program.clauses(lambda) {
-                    self.enter_from_unknown(clause, environment, cause);
-                }
-            }
-            let mut batch = std::mem::take(&mut self.queue);
-            batch.sort_unstable_by(|one, other| other.cmp(one));
-            for activation in batch {
-                self.bring_up_to_date(activation);
-            }
-        }
-    }
-
-    /// Evaluates an activation while it is stale, unless that is under way or must wait.
-    ///
-    /// Doing so at the call saves evaluating a body again for each call in it.
-    fn bring_up_to_date(&mut self, activation: ActivationId) {
-        if self.states[activation].is_running || self.depth >= self.store.limits().nested_calls {
-            return;
-        }
-        self.collect_woken();
-        while self.states[activation].is_stale && !self.must_stop() {
-            let caller = std::mem::replace(&mut self.current, activation);
-            let state = &mut self.states[activation];
-            (state.is_stale, state.is_running) = (false, true);
-            self.depth += 1;
-            self.store.begin_reading(activation.index());
-            self.evaluate_body();
-            self.store.resume_reading(caller.index());
-            self.depth -= 1;
-            self.states[activation].is_running = false;
-            self.current = caller;
-            self.collect_woken();
-        }
-    }
-
-    fn collect_woken(&mut self) {
-        while let Some(reader) = self.store.next_woken() {
-            self.make_stale(reader.into());
-        }
-    }
-
-    fn make_stale(&mut self, activation: ActivationId) {
-        if !std::mem::replace(&mut self.states[activation].is_stale, true) {
-            self.queue.push(activation);
-        }
-    }
-
-    fn must_stop(&mut self) -> bool {
-        self.has_stopped |=
-            self.store.steps > self.step_limit || self.cancellation.check().is_err();
-        self.has_stopped
     }
 }

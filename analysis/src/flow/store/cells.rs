@@ -157,6 +157,10 @@ impl Store {
         }
     }
 
+    pub(super) fn wake_readers(&mut self, cell: CellId) {
+        self.cells.wake_readers(cell);
+    }
+
     /// Makes all that `from` holds, now or later, flow into `to`.
     pub fn connect(&mut self, from: CellId, to: CellId) {
         let next = self.cells.watches[from].outflows;

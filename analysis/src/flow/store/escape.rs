@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{SetId, Store};
+use super::{SetId, Shape, Store};
 use crate::flow::{Cause, CauseId, ContextId, Kinds, ObjectId, Procedure, ProcedureId, Value};
 use crate::ir::LambdaId;
 
@@ -70,6 +70,9 @@ impl Store {
             return;
         }
         let object = self.objects[id];
+        if object.shape == Shape::Bundle {
+            return self.escape_bundle(id, cause);
+        }
         let unknown = self.singleton(Value::Unknown(cause));
         for field in 0..self.width(id) {
             self.expose(object.cells + field, cause);
@@ -79,7 +82,7 @@ impl Store {
         }
     }
 
-    fn escape_procedure(&mut self, id: ProcedureId, cause: CauseId) {
+    pub(super) fn escape_procedure(&mut self, id: ProcedureId, cause: CauseId) {
         if self.escapes.procedures.contains_key(&id) {
             return;
         }

@@ -4,6 +4,7 @@
 //! reader is awake. Everything is numbered in the order of first use, which keeps the answers the
 //! same from run to run.
 
+mod bundles;
 mod cells;
 mod constants;
 mod escape;
@@ -49,6 +50,7 @@ pub(crate) struct Store {
     /// String constants that the program writes to, which real implementations may allow.
     overwritten: FxHashSet<Value>,
     escapes: escape::Escapes,
+    bundles: bundles::Bundles,
 }
 
 impl Store {
@@ -68,6 +70,7 @@ impl Store {
             placed_cells: FxHashMap::default(),
             overwritten: FxHashSet::default(),
             escapes: escape::Escapes::default(),
+            bundles: bundles::Bundles::default(),
         };
         store.intern_common_sets();
         store
@@ -76,6 +79,7 @@ impl Store {
     /// Frees what only a running analysis needs. The store can still be looked at.
     pub fn finish(&mut self) {
         self.settle();
+        self.unbundle_sets();
         self.sets.finish();
         self.cells.finish();
         self.allocated = FxHashMap::default();

@@ -45,6 +45,10 @@ pub(crate) enum Shape {
     Condition,
     /// No value, or several at once.
     Values(u32),
+    /// Any number of values at once, with one field for all.
+    SomeValues,
+    /// Many procedures, while the solver runs.
+    Bundle,
 }
 
 impl Place {
@@ -60,7 +64,8 @@ impl Place {
 impl Shape {
     pub fn width(self, program: &Program) -> usize {
         match self {
-            Shape::Vector | Shape::Box => 1,
+            Shape::Bundle => 0,
+            Shape::Vector | Shape::Box | Shape::SomeValues => 1,
             Shape::Pair | Shape::Hash { .. } | Shape::Condition => 2,
             Shape::Tuple(length) | Shape::Values(length) => length as usize,
             Shape::Record(record) => program.record_types[record].fields.len(),
@@ -73,7 +78,7 @@ impl Shape {
             Shape::Tuple(_) | Shape::Vector | Shape::Box => true,
             Shape::Hash { is_mutable } => is_mutable,
             Shape::Record(record) => program.record_types[record].fields[field].is_mutable,
-            Shape::Condition | Shape::Values(_) => false,
+            Shape::Condition | Shape::Values(_) | Shape::SomeValues | Shape::Bundle => false,
         }
     }
 
@@ -89,7 +94,8 @@ impl Shape {
                 _ => Kinds::OTHER,
             },
             Shape::Condition => Kinds::OTHER,
-            Shape::Values(_) => Kinds::VALUES,
+            Shape::Bundle => Kinds::PROCEDURE,
+            Shape::Values(_) | Shape::SomeValues => Kinds::VALUES,
         }
     }
 

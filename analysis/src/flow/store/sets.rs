@@ -10,8 +10,8 @@ use index_vec::IndexVec;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::Store;
-use crate::flow::{CauseId, Kind, Kinds, Value};
+use super::{Shape, Store};
+use crate::flow::{CauseId, Kind, Kinds, ObjectId, Value};
 use crate::ir::id;
 
 id! {
@@ -53,7 +53,7 @@ pub(super) struct Sets {
     interned: HashTable<SetId>,
     /// A direct-mapped cache of recent results.
     memo: Vec<Memo>,
-    /// Counts the changes to summaries, each of which may change the result of a join.
+    /// Counts the changes to summaries, each of which may change a join that adds something.
     pub(super) epoch: u32,
     scratch: Vec<Value>,
 }
@@ -142,6 +142,10 @@ impl Store {
             Value::Object(object) => self
                 .with_summaries(object)
                 .any(|object| values.binary_search(&Value::Object(object)).is_ok()),
+            Value::Procedure(procedure) => {
+                let bundles = self.bundles_of(procedure).map(Value::Object);
+                std::iter::once(value).chain(bundles).any(|it| values.binary_search(&it).is_ok())
+            }
             _ => {
                 value
                     .literal_kind()
@@ -216,6 +220,22 @@ impl Store {
         })
     }
 
+    /// Puts each bundle's procedures in its place. Equal sets may then have different ids.
+    pub(super) fn unbundle_sets(&mut self) {
+        for set in self.sets.sets.indices().filter(|_| self.has_bundles()).collect::<Vec<_>>() {
+            let is_bundle = |&object: &ObjectId| self.object(object).shape == Shape::Bundle;
+            let mut objects = self.values(set).iter().filter_map(|value| value.as_object());
+            let Some(bundle) = objects.find(is_bundle) else { continue };
+            let others = self.values(set).iter().copied().filter(|&it| it != Value::Object(bundle));
+            let mut values: Vec<Value> = others.chain(self.bundled(bundle)).collect();
+            values.sort_unstable();
+            let Sets { members, sets, .. } = &mut self.sets;
+            sets[set].start = members.len() as u32;
+            members.append(&mut values);
+            sets[set].end = members.len() as u32;
+        }
+    }
+
     pub(super) fn intern_common_sets(&mut self) {
         let (no, yes) = (Value::Boolean(false), Value::Boolean(true));
         let number = Value::Any(Kind::Number);
@@ -244,7 +264,8 @@ impl Store {
     ) -> SetId {
         let slot = FxBuildHasher.hash_one((set, question)) as usize & (self.sets.memo.len() - 1);
         if let Some((asked, what, epoch, result)) = self.sets.memo[slot]
-            && (asked, what, epoch) == (set, question, self.sets.epoch)
+            && (asked, what) == (set, question)
+            && (epoch == self.sets.epoch || result == set || !matches!(question, Question::Join(_)))
         {
             return result;
         }
@@ -272,6 +293,7 @@ impl Store {
             values.sort_unstable();
             values.dedup();
             widen_literals(&mut values, self.limits.constants_per_set, self.limits.symbols_per_set);
+            self.widen_procedures(&mut values);
             self.widen_objects(&mut values);
         }
         let set = self.intern(&values);

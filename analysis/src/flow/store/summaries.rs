@@ -14,7 +14,8 @@ impl Store {
         std::iter::successors(Some(object), |&member| self.objects[member].summary)
     }
 
-    /// Drops the objects whose summary is there, and summarises a shape that has too many.
+    /// Summarises a shape that has too many objects. One that has a summary joins it at once, so
+    /// that the set stays the same and none of its readers is woken.
     ///
     /// The values are sorted and distinct, before and after.
     pub(super) fn widen_objects(&mut self, values: &mut Vec<Value>) {
@@ -29,12 +30,18 @@ impl Store {
             .filter_map(|value| value.as_object())
             .filter(|&object| !self.with_summaries(object).skip(1).any(is_present))
             .collect();
-        if objects.len() > self.limits.objects_per_set {
+        let most = self.limits.objects_per_set;
+        if objects.len() > most
+            || objects.iter().any(|&object| self.objects[object].place.is_none())
+        {
+            // Many shapes, each with a few objects, make as large a set as one shape with many.
+            let most = if objects.len() > 2 * most { 1 } else { most };
             objects.sort_unstable_by_key(|&object| (self.objects[object].shape, object));
             let shaped: Vec<_> = objects.drain(..).map(|id| (self.objects[id].shape, id)).collect();
             for group in shaped.chunk_by(|one, other| one.0 == other.0) {
                 let members = group.iter().map(|&(_, object)| object);
-                if group.len() > self.limits.objects_per_set {
+                let has_summary = members.clone().any(|it| self.objects[it].place.is_none());
+                if group.len() > if has_summary { 1 } else { most } {
                     objects.push(self.summarise(group[0].0, members));
                 } else {
                     objects.extend(members);

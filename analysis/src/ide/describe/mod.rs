@@ -109,6 +109,7 @@ enum Group {
     Record(Symbol, usize),
     Condition,
     Values(u32),
+    SomeValues,
 }
 
 impl<'a> Printer<'a> {
@@ -195,6 +196,7 @@ impl<'a> Printer<'a> {
             Group::Record(name, _) => record_name(name),
             Group::Condition => return "error-object".to_owned(),
             Group::Values(_) => "values".to_owned(),
+            Group::SomeValues => return "(values …)".to_owned(),
         };
         let record = record_type(objects[0]);
         let is_in_own_type = record.is_some()
@@ -295,6 +297,7 @@ fn group_of(object: Found) -> Group {
         (Some(Shape::Box), _) => Group::Box,
         (Some(Shape::Hash { .. }), _) => Group::Hash,
         (Some(Shape::Values(count)), _) => Group::Values(count),
+        (Some(Shape::SomeValues), _) => Group::SomeValues,
         _ => Group::Condition,
     }
 }

@@ -1,6 +1,6 @@
 //! Puts a fault into words, in terms of what the user wrote.
 
-use crate::flow::{Facts, Failure, Fault, Kinds, Procedure, ProcedureId, Round, Value};
+use crate::flow::{Facts, Failure, Fault, Kinds, Procedure, ProcedureId, Round, Value, primitives};
 use crate::ide::Analysis;
 use crate::ide::cursor::{head, path_to_span};
 use crate::ide::note::{counted, excerpt};
@@ -215,7 +215,9 @@ fn arities(facts: &Facts, id: ProcedureId) -> Vec<Arity> {
                 .map(|clause| program.lambdas[clause].formals.arity())
                 .collect(),
         },
-        Procedure::Builtin { builtin, .. } => builtin.arity.into_iter().collect(),
+        Procedure::Builtin { builtin, model } => {
+            primitives::arity(builtin, model).into_iter().collect()
+        }
         Procedure::Record(expr) => match &program.exprs[expr].kind {
             ExprKind::Record(record) => {
                 let count = u16::try_from(record.operation.arity()).unwrap_or(u16::MAX);
