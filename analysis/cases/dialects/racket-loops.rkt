@@ -7,7 +7,7 @@
   (list #|? values char|#c #|? values v|#v #|? values "m"|#m))
 
 (define (each-of items) (for/list ([item items]) #|? values unknown|#item))
-(each-of (read (open-input-string "()")))
+(each-of (dynamic-require (quote racket/list) (quote empty)))
 
 (define names (for/list ([n 3]) 'name))
 (list #|? values name|#(car names))

@@ -454,11 +454,11 @@ mod tests {
     #[test]
     fn unknown_starts_where_knowledge_was_lost() {
         check(
-            "(define x (car (read))) $0x",
+            "(define x (car (mystery))) $0x",
             expect![[r#"
             unknown
-              (read): knowledge is lost: it comes from `read`, whose work is not followed (line 1)
-              (car (read)): comes out of `car`
+              (mystery): knowledge is lost: `mystery` is not defined (line 1)
+              (car (mystery)): comes out of `car`
               x: bound to `x`
               x: reaches `x`
         "#]],

@@ -216,7 +216,10 @@ impl Search<'_> {
             || self.procedures(Holder::Expr(Point { expr: written.operator, ..call })).any(
                 |procedure| {
                     term_of(procedure).is_some_and(|term| {
-                        term.any(&|it| matches!(it, Term::Kinds(made) if made.intersects(kinds)))
+                        term.any(&|it| match it {
+                            Term::Kinds(made) => made.intersects(kinds),
+                            _ => matches!(it, Term::Apply(Operator::Datum, ..)),
+                        })
                     })
                 },
             )

@@ -43,14 +43,19 @@ pub(super) fn unreachable(analysis: &Analysis, failures: &mut Failures) -> Vec<D
     if dead.is_empty() {
         return Vec::new();
     }
-    let forms: FxHashMap<ExprId, Span> =
-        program.expansions.iter().map(|&(span, expr)| (expr, span)).collect();
+    // `(begin a b)` gives its value through `b`, so of the forms that do, the smallest is meant.
+    let mut forms = FxHashMap::<ExprId, Span>::default();
+    for &(span, expr) in &program.expansions {
+        forms
+            .entry(expr)
+            .and_modify(|known| *known = if known.contains(span) { span } else { *known })
+            .or_insert(span);
+    }
     let span_of = |expr: ExprId| {
         let source = program.exprs[expr].source;
-        forms
-            .get(&expr)
-            .copied()
-            .or((source.provenance == Provenance::Written).then_some(source.span))
+        (source.provenance == Provenance::Written)
+            .then_some(source.span)
+            .or(forms.get(&expr).copied())
     };
     let mut found = FxHashMap::default();
     while let Some((expr, reason)) = dead.pop() {

@@ -7,9 +7,10 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::guards::is_guarded;
 use super::{Diagnostic, Related, wording};
 use crate::flow::{Facts, Failure, Failures, Fault, Point, Round};
-use crate::ide::Analysis;
+use crate::ide::{Analysis, cursor};
 use crate::ir::{ExprId, ExprKind, Provenance};
 use crate::syntax::{Severity, Span};
 
@@ -18,6 +19,9 @@ const MOST_CALLERS: usize = 3;
 
 pub(super) fn warnings(analysis: &Analysis, failures: &mut Failures) -> Vec<Diagnostic> {
     let facts = &analysis.facts;
+    if is_data(analysis) {
+        return Vec::new();
+    }
     let doomed: Vec<_> = (suspects(facts).into_iter())
         .filter_map(|(span, exprs)| Some((span, failures.of(&exprs)?, exprs)))
         .filter(|(_, failure, exprs)| is_own_doing(facts, failure, exprs[0]))
@@ -29,6 +33,7 @@ pub(super) fn warnings(analysis: &Analysis, failures: &mut Failures) -> Vec<Diag
         let is_inner =
             |point: &Point| blamable.contains(&point.expr) && !exprs.contains(&point.expr);
         if !failure.chain.iter().any(is_inner)
+            && !is_guarded(facts, failure)
             && !exprs.iter().any(|&expr| failures.is_expected(expr))
         {
             warnings.push(warning(analysis, *span, failure));
@@ -46,6 +51,12 @@ pub(super) fn is_guessed(facts: &Facts, expr: ExprId) -> bool {
     };
     std::iter::successors(outer(&expr), outer)
         .any(|it| matches!(facts.code.program.exprs[it].kind, ExprKind::Opaque(_)))
+}
+
+/// Whether a file is a table that some program reads: it binds nothing, and no form has a head.
+fn is_data(analysis: &Analysis) -> bool {
+    analysis.data(analysis.file).iter().all(|form| cursor::head(form).is_none())
+        && !analysis.names.occurrences.iter().any(|occurrence| occurrence.is_binder)
 }
 
 /// The forms in the program's own text that somewhere do not return, each with all its expressions.

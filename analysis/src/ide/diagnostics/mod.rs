@@ -3,6 +3,7 @@
 mod dead_code;
 mod doubts;
 mod failures;
+mod guards;
 mod silence;
 #[cfg(test)]
 mod tests;

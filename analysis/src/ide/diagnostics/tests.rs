@@ -161,6 +161,27 @@ fn meant_and_expected_failures_are_no_warnings() {
 }
 
 #[test]
+fn a_test_that_is_not_understood_gets_the_benefit_of_the_doubt() {
+    check_quiet("(define (f . more) (set! more (if (null? more) 1 (car more))) more) (f)");
+    check_quiet("(define (f n) (if (integer? n) n (string-length n))) (f (sqrt 4))");
+    assert!(found("(define (f x) (if (null? x) (car x) 1))", false).contains("wrong-kind"));
+    assert!(
+        found("(define (f n) (if (< n 2) 1 (car n))) (f (sqrt 4))", false).contains("wrong-kind")
+    );
+}
+
+#[test]
+fn a_file_of_data_is_no_program() {
+    check_quiet("((10 (\"black\" 1) (\"white\" 2)))");
+}
+
+#[test]
+fn the_live_part_of_a_sequence_does_not_fade() {
+    let faded = "b [unreachable] this never runs: the code before it does not return\n";
+    assert_eq!(found("(define (f b) (begin (raise 1) b))", true), faded);
+}
+
+#[test]
 fn unreachable_code_fades() {
     check_hints(
         "(define (f x) (cond ((pair? x) (car x)) ((number? x) x) (else (error \"no\"))))
