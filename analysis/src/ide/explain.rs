@@ -466,11 +466,11 @@ mod tests {
         check(
             "(define (f x) (let ((y x)) $0y))",
             expect![[r#"
-            unknown
-              x: knowledge is lost: nothing calls `f`, so its arguments may be anything
-              y: bound to `y`
-              y: reaches `y`
-        "#]],
+                unknown
+                  x: knowledge is lost: nothing calls `f`
+                  y: bound to `y`
+                  y: reaches `y`
+            "#]],
         );
         check(
             "(define v (vector 1)) (mystery v) $0(vector-ref v 0)",
