@@ -42,8 +42,6 @@ export interface InlineSite {
 export interface Status {
   uri: string;
   state: "analysing" | "done" | "reduced";
-  /** Why precision is reduced, where it is not the default analysis's budget. */
-  reason?: string;
   /** Why the chosen analysis stopped short. */
   reason?: string;
 }

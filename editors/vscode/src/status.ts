@@ -89,9 +89,7 @@ function look(health: Health, status: Status | undefined): Look {
       return {
         icon: "info",
         words: "precision reduced",
-        tooltip:
-          status.reason ??
-          "A budget ran out in this file. The answers still hold, but are coarser.",
+        tooltip: "A budget ran out in this file. The answers still hold, but are coarser.",
       };
     case "analysing":
     case undefined:

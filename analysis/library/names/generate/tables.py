@@ -11,6 +11,9 @@ Models are found by family and name, so that pair must have one meaning. The *ho
 below own their names. Any other binding that shares a name is qualified, as in `srfi/43:vector-map`.
 """
 
+# Long lists of names read better as words than as quoted items.
+# ruff: noqa: SIM905
+
 import re
 import subprocess
 import sys
