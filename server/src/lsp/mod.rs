@@ -38,8 +38,8 @@ use schemeflow_analysis::ide::Settings;
 use context::{Answer, Context};
 use server::Server;
 
-/// Each request in flight may hold an analysis of its own, so their number bounds the memory.
-const MOST_THREADS: usize = 12;
+/// Each thread has a heap of its own, and may hold an analysis, so their number bounds the memory.
+const MOST_THREADS: usize = 5;
 
 /// How a session ended. The protocol asks for exit status 1 where no `shutdown` came first.
 #[derive(Debug, PartialEq)]

@@ -3,7 +3,7 @@
 //! The edited buffer is analysed at once. The other buffers follow, and last the files that import
 //! them, whose values then show in their hovers. The next change cancels whatever is left.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, mpsc};
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -208,5 +208,12 @@ fn importers(context: &Context, files: &[FileId]) -> Answer<Vec<Arc<Analysis>>> 
 
 /// Freeing an analysis takes a while, for which no request should wait.
 fn free(old: impl Send + 'static) {
-    tokio::task::spawn_blocking(move || drop(old));
+    static GARBAGE: LazyLock<mpsc::Sender<Box<dyn Send>>> = LazyLock::new(|| {
+        let (sender, garbage) = mpsc::channel();
+        let thread = std::thread::Builder::new().stack_size(crate::STACK_BYTES);
+        // Without the thread every send fails, and the sender does the freeing.
+        thread.spawn(move || garbage.into_iter().for_each(drop)).ok();
+        sender
+    });
+    GARBAGE.send(Box::new(old)).ok();
 }
