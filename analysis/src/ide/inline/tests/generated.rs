@@ -129,7 +129,7 @@ fn check_all(usual_count: u64, generate: impl Fn(u64) -> String) -> (u64, Tally)
 fn check(text: &str, seed: u64, tally: &mut Tally) -> Result<(), String> {
     let (fixture, cancellation) = (Fixture::new(text), Cancellation::default());
     let (snapshot, analysis) = (fixture.snapshot(), fixture.analysis());
-    let right_to_left = seed % 3 == 0 && !text.starts_with("#lang");
+    let right_to_left = seed.is_multiple_of(3) && !text.starts_with("#lang");
     let settings = Settings { right_to_left, ..Settings::default() };
     let (seen, before) = observe(&analysis.code, settings);
     let mut count = |what| *tally.entry(what).or_default() += 1;
@@ -169,8 +169,9 @@ fn check(text: &str, seed: u64, tally: &mut Tally) -> Result<(), String> {
     offered.retain(|site| seen.contains_key(&site.span));
     let mut random = fastrand::Rng::with_seed(seed);
     let higher_order: Vec<_> = offered.iter().filter(|site| site.is_higher_order).collect();
-    let call =
-        random.choice(higher_order).or_else(|| random.choice(&offered).filter(|_| seed % 4 != 0));
+    let call = random
+        .choice(higher_order)
+        .or_else(|| random.choice(&offered).filter(|_| !seed.is_multiple_of(4)));
     let definition = random.choice(text.match_indices("(define (").collect::<Vec<_>>());
     let Some(offset) = call.map(|it| it.span.start).or(definition.map(|it| it.0 as u32)) else {
         return Ok(());
