@@ -151,11 +151,17 @@ impl Store {
         }
     }
 
-    /// A table's line can give an instance of one of the library's types only as `other`.
+    /// A table's line can give an instance of one of the library's types only as `other`, and a
+    /// structure property can make one a port.
     fn foreign_instance_kinds(&self, record: RecordTypeId) -> Kinds {
-        let is_built_in =
-            self.program().record_types[record].source.provenance == Provenance::Library;
-        if is_built_in { Kinds::OTHER } else { Kinds::empty() }
+        let record = &self.program().record_types[record];
+        if record.instances_escape {
+            Kinds::OTHER | Kinds::PORT
+        } else if record.source.provenance == Provenance::Library {
+            Kinds::OTHER
+        } else {
+            Kinds::empty()
+        }
     }
 
     fn apply_to_any_number(

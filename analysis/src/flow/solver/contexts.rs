@@ -28,6 +28,8 @@ pub(super) enum Context {
         anchor: Point,
         site: ExprId,
     },
+    /// The later rounds of a recursion that this activation began.
+    Again(ActivationId),
     /// The context of calls from unknown code.
     Unknown,
 }
@@ -66,8 +68,9 @@ impl Solver<'_> {
         }
         let state = &mut self.states[callee];
         let is_by_arguments = !is_recursive && matches!(state.context, Context::Arguments(..));
-        if is_by_arguments && state.callers > 1 {
-            state.callers -= 1;
+        let is_shared = is_by_arguments && state.callers > 1;
+        state.callers -= u32::from(is_shared);
+        if is_shared || (is_recursive && self.keeps_first_entry_apart(callee)) {
             return self.enter_anew(key, Some(edge), parameters, is_crowded);
         }
         self.grow(callee, &parameters, is_recursive);
@@ -112,10 +115,7 @@ impl Solver<'_> {
     ) -> ActivationId {
         let ancestor = self.recursion_into(key, &parameters);
         let callee = match ancestor {
-            Some(ancestor) => {
-                self.grow(ancestor, &parameters, true);
-                ancestor
-            }
+            Some(ancestor) => self.recur(key, ancestor, parameters),
             None => self.find_or_add(key, parameters, is_crowded),
         };
         let edge = edge.unwrap_or_else(|| {
@@ -151,6 +151,51 @@ impl Solver<'_> {
             self.grow(found, &parameters, false);
             return found;
         }
+        self.add_context(key, context_key.2, parameters)
+    }
+
+    /// The activation for a recursive call. In `(map f '(1 2))` only a later round of the loop can
+    /// meet the empty list, so the result is known to be a pair if the first has its own.
+    fn recur(
+        &mut self,
+        key: CallKey,
+        ancestor: ActivationId,
+        mut parameters: Parameters,
+    ) -> ActivationId {
+        let again = (key.lambda, key.environment, Context::Again(ancestor));
+        let callee = match self.contexts.get(&again) {
+            Some(&later) => later,
+            None if self.keeps_first_entry_apart(ancestor)
+                && !self.includes(ancestor, &parameters) =>
+            {
+                for (index, new) in parameters.iter_mut().enumerate() {
+                    *new = self.widen_counter(self.states[ancestor].parameters[index], *new);
+                }
+                return self.add_context(key, again.2, parameters);
+            }
+            None => ancestor,
+        };
+        self.grow(callee, &parameters, true);
+        callee
+    }
+
+    fn keeps_first_entry_apart(&self, activation: ActivationId) -> bool {
+        let budget = self.budgets.of(self.graph.activations[activation].lambda);
+        match self.states[activation].context {
+            Context::Use { .. } => self.attempt != Attempt::Coarse,
+            Context::Arguments(..) => {
+                budget.is_some_and(|it| it.is_small && it.spent < it.contexts)
+            }
+            _ => false,
+        }
+    }
+
+    fn add_context(
+        &mut self,
+        key: CallKey,
+        context: Context,
+        parameters: Parameters,
+    ) -> ActivationId {
         let activation =
             self.add_activation(key.lambda, Some(key.environment), Entry::Calls, parameters);
         if self.program.lambdas[key.lambda].source.provenance == Provenance::Library {
@@ -159,8 +204,8 @@ impl Solver<'_> {
         self.budgets.spend_context(key.lambda);
         let state = &mut self.states[activation];
         (state.context, state.creator, state.callers) =
-            (context_key.2.clone(), Some(key.call.activation), 1);
-        self.contexts.insert(context_key, activation);
+            (context.clone(), Some(key.call.activation), 1);
+        self.contexts.insert((key.lambda, key.environment, context), activation);
         activation
     }
 
@@ -220,7 +265,7 @@ impl Solver<'_> {
         self.contexts.entry((key.lambda, key.environment, new)).or_insert(activation);
     }
 
-    fn includes(&mut self, activation: ActivationId, parameters: &Parameters) -> bool {
+    fn includes(&self, activation: ActivationId, parameters: &Parameters) -> bool {
         let held = &self.states[activation].parameters;
         let covers = |(&old, &new): (&SetId, &SetId)| {
             old == new || self.store.values(new).iter().all(|&value| self.store.covers(old, value))
@@ -228,26 +273,27 @@ impl Solver<'_> {
         held.iter().zip(parameters).all(covers)
     }
 
-    /// A counter that a recursion changes is any number, at once.
     fn grow(&mut self, activation: ActivationId, parameters: &Parameters, is_recursive: bool) {
         for (index, &new) in parameters.iter().enumerate() {
             let old = self.states[activation].parameters[index];
-            let mut all = self.store.join(old, new);
-            if all == old {
-                continue;
+            let new = if is_recursive { self.widen_counter(old, new) } else { new };
+            let all = self.store.join(old, new);
+            if all != old {
+                self.states[activation].parameters[index] = all;
+                self.make_stale(activation);
             }
-            let is_new_number = |&value: &Value| {
-                matches!(value, Value::Integer(_)) && !self.store.covers(old, value)
-            };
-            if is_recursive
-                && self.store.may_be(old, Kinds::NUMBER)
-                && self.store.values(new).iter().any(is_new_number)
-            {
-                all = self.store.join(all, SetId::NUMBER);
-            }
-            self.states[activation].parameters[index] = all;
-            self.make_stale(activation);
         }
+    }
+
+    /// A counter that a recursion changes is any number, at once.
+    fn widen_counter(&mut self, old: SetId, new: SetId) -> SetId {
+        let store = &mut self.store;
+        let is_new_number =
+            |&value: &Value| matches!(value, Value::Integer(_)) && !store.covers(old, value);
+        let counts = old != new
+            && store.may_be(old, Kinds::NUMBER)
+            && store.values(new).iter().any(is_new_number);
+        if counts { store.join(new, SetId::NUMBER) } else { new }
     }
 
     /// The activation of the same closure that this call comes from, unless the call is a new use

@@ -1,0 +1,10 @@
+;; An interpreter's table applies `apply` and `call/cc` to each other. Nothing escapes by that.
+(define (twice v) (list #|? covers 1|#v v))
+(define table (list apply call/cc values call-with-values twice))
+(define (pick) (list-ref table (string-length (read-line))))
+(define (run arguments) (run (cons (apply (pick) arguments) (cons (pick) arguments))))
+(define kept (vector 'own))
+(define (hold arguments) (call-with-values (lambda () (apply values arguments)) list))
+(hold (make-list (string-length (read-line)) kept))
+(display #|? values own|#(vector-ref kept 0))
+(run '(1))

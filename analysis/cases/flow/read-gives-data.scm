@@ -1,0 +1,5 @@
+(define datum (read))
+(define (helper) 1)
+(when (pair? datum) (set-car! datum helper))
+(when (and (pair? datum) (procedure? (car datum)))
+  (display #|? values 1|#((car datum))))
