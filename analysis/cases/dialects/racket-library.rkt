@@ -3,7 +3,7 @@
 (list #|? values 1|#(first (filter number? (list 1 "s"))))
 (list #|? values x|#(foldl (λ (item sum) item) #f '(x)))
 (list #|? values 2|#(first (sort (list 2) < #:key abs)))
-(list #|? values "a" #f|#(findf string? (list 1 "a")))
+(list #|? values "a"|#(findf string? (list 1 "a")))
 
 (define counts (make-hash))
 (hash-update! counts 'k (λ (old) 'new) (λ () 'first))

@@ -1,5 +1,5 @@
 (import (scheme base) (srfi 1) (srfi 2) (srfi 8) (srfi 13) (srfi 26) (srfi 69))
-(list #|? values "s" #f|#(find string? (list 1 "s")))
+(list #|? values "s"|#(find string? (list 1 "s")))
 (list #|? values b|#(fold (lambda (a b sum) b) #f '(a) '(b)))
 (list #|? values 1|#(reduce max 0 '(1)))
 (receive (numbers others) (partition number? (list 1 'k))

@@ -140,7 +140,7 @@ mod tests {
             "$0(if (read) car (if (read) map (lambda () 1)))",
             expect!["procedure car, procedure map, procedure from (lambda () 1)"],
         );
-        check("(define x (map - '(1 2))) $0x", expect!["null (), pair from (map - '(1 2))"]);
+        check("(define x (map - '(1 2))) $0x", expect!["pair from (map - '(1 2))"]);
         check("(call/cc (lambda (k) $0k))", expect!["procedure from (call/cc (lambda (k) k))"]);
     }
 

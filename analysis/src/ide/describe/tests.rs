@@ -84,8 +84,8 @@ fn data_that_holds_itself_is_folded() {
          (define (tree n) (if (= n 0) 'leaf (list (tree (- n 1)) (tree (- n 1)))))
          (chain 9) (tree 9)",
         expect![[r#"
-            #f | (node left: #f | node, item: number)
-            'leaf | (list ('leaf | list) ('leaf | list))
+            (node left: #f | node, item: 9)
+            (list (symbol | list) (symbol | list))
         "#]],
     );
 }

@@ -102,7 +102,7 @@ fn a_form_shows_its_result() {
     check(
         "(define (twice n) (* 2 n))\n$0(map twice '(1 2))",
         expect![[r#"
-            (map twice '(1 2)) : (listof number)
+            (map twice '(1 2)) : (listof (2 | 4))
             `map` calls twice (line 1)."#]],
     );
     check("($0if (read) 1 #f)", expect!["(if …) : #f | 1"]);
