@@ -6,7 +6,7 @@ use super::environment::{DefinitionKind, Meaning, ScopeId};
 use super::expander::Expander;
 use super::forms::{Form, Handler};
 use super::macros::Macro;
-use super::standard::StandardKind;
+use super::standard::{Standard, StandardKind};
 use super::tree::{Checked, Malformed, Shape, Syntax, SyntaxKind};
 use crate::ir::{Call, ExprId, ExprKind, Family, Opacity, Provenance};
 use crate::limits::with_stack;
@@ -138,7 +138,11 @@ impl Expander<'_> {
                 };
                 Err(Malformed::at(form, format!("`{name}` has no meaning in this place")))
             }
-            _ if form.identifier().is_some() => Err(Malformed::Shape),
+            _ if form.identifier().is_some() => {
+                let may_be_variable =
+                    this.dialect.is_plain() && !Standard::is_universal(builtin.name().into());
+                Err(if may_be_variable { Malformed::Unsupported } else { Malformed::Shape })
+            }
             Handler::Expression(expand) => expand(this, form, scope),
             Handler::Rewrite(rewrite) => {
                 let result = rewrite(this, form, scope)?;

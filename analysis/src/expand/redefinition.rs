@@ -93,8 +93,8 @@ impl Expander<'_> {
             (&DefinitionKind::Variable(variable), Head::Value) => {
                 self.redefinitions.hiding.push((variable, earlier));
             }
-            // A built-in macro that the user defines a procedure for is one that their system lacks.
-            (DefinitionKind::Variable(_), _) if !is_own => {}
+            // A macro that the user defines a procedure for is one that their system lacks, if it can.
+            (DefinitionKind::Variable(_), _) if !is_own && !Standard::is_universal(name.name) => {}
             (_, Head::Opaque(_)) if !is_own => {}
             _ => {
                 self.redefinitions.superseded.insert(definition, (self.budget.position, earlier));

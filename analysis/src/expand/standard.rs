@@ -2,7 +2,7 @@
 
 use super::forms::{self, Form};
 use super::library;
-use super::tables::{Entry, EntryKind};
+use super::tables::{Entry, EntryKind, table};
 use crate::ir::{BindingKind, Builtin, Family};
 use crate::syntax::Symbol;
 
@@ -38,6 +38,11 @@ impl Standard {
     /// What a name means in the library and in derived forms, which need no imports.
     pub fn named(name: Symbol, family: Family) -> Standard {
         Standard::modelled_or(Builtin { name, family, arity: None }, StandardKind::Primitive)
+    }
+
+    /// Whether every Scheme has it. A plain file may use any other name for something else.
+    pub fn is_universal(name: Symbol) -> bool {
+        table(Family::Scheme, "scheme r5rs").is_some_and(|names| names.get(name).is_some())
     }
 
     pub fn binding_kind(self) -> BindingKind {

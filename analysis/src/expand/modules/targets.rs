@@ -34,8 +34,8 @@ pub(super) fn certainly_loads(start: FileId, goal: FileId, host: &dyn Host) -> b
     false
 }
 
-fn search(locator: Locator, parsed: &Parsed, has_submodules: bool) -> Vec<Target> {
-    let mut search = Search { locator, has_submodules, found: Vec::new() };
+fn search(locator: Locator, parsed: &Parsed, is_exhaustive: bool) -> Vec<Target> {
+    let mut search = Search { locator, is_exhaustive, found: Vec::new() };
     let is_whole_file = |datum: &Datum| {
         parsed.language.is_none() && matches!(&*parsed.data, [only] if only.span == datum.span)
     };
@@ -48,10 +48,6 @@ fn search(locator: Locator, parsed: &Parsed, has_submodules: bool) -> Vec<Target
         };
         let visit = match head {
             "quote" | "quasiquote" => continue,
-            "module" | "module*" | "module+" if !has_submodules && !is_whole_file(datum) => {
-                continue;
-            }
-            "define-syntax" | "define-syntax-rule" if !has_submodules => continue,
             "import" => Search::imports,
             "require" | "local-require" | "#%require" => Search::requires,
             "use-modules" => Search::guile_modules,
@@ -62,7 +58,11 @@ fn search(locator: Locator, parsed: &Parsed, has_submodules: bool) -> Vec<Target
             }
             _ if LOADERS.contains(&head) => Search::paths,
             _ => {
-                pending.extend(items.iter().rev());
+                let is_unit =
+                    matches!(head, "begin" | "define-library" | "library") || is_whole_file(datum);
+                if is_exhaustive || is_unit {
+                    pending.extend(items.iter().rev());
+                }
                 continue;
             }
         };
@@ -73,8 +73,8 @@ fn search(locator: Locator, parsed: &Parsed, has_submodules: bool) -> Vec<Target
 
 struct Search<'h> {
     locator: Locator<'h>,
-    /// Whether to count what submodules import, and imports of submodules.
-    has_submodules: bool,
+    /// Whether to count imports that may not happen when the file is loaded, such as a submodule's.
+    is_exhaustive: bool,
     found: Vec<Target>,
 }
 
@@ -90,7 +90,7 @@ impl Search<'_> {
                 Some(inner) => pending.extend(inner.iter().rev()),
                 None => {
                     let path = module_path(specification);
-                    let path = path.filter(|(_, steps)| self.has_submodules || steps.is_empty());
+                    let path = path.filter(|(_, steps)| self.is_exhaustive || steps.is_empty());
                     self.add(path.and_then(|(root, _)| root.locate(self.locator)), false);
                 }
             }

@@ -186,3 +186,14 @@ fn optional_and_keyword_parameters() {
         &["(if 1 2): in Racket, `if` needs both branches: `when` takes just one"],
     );
 }
+
+#[test]
+fn a_keyword_that_a_script_defines_is_the_keyword_until_then() {
+    check_output("(define (f) (let* ((a 1)) a)) (define let* list) (write (let* (f)))", "(1)");
+    check_output("(define (f) (unless 1)) (define (unless x) x) (write (f))", "1");
+}
+
+#[test]
+fn a_plain_file_may_use_a_newer_keyword_as_a_variable() {
+    check_problems("(list syntax-error guard)", &[]);
+}

@@ -239,6 +239,7 @@ fn a_circle_of_files_is_a_warning_only_if_it_is_a_cycle_of_modules() {
         assert_eq!(format!("{:?}", files.first().problems[0].severity), wanted);
     };
     check("(require \"a.rkt\")", "Warning");
+    check("(some-macro (require \"a.rkt\"))", "Hint");
     check("(module+ test (require \"a.rkt\"))", "Hint");
 }
 
