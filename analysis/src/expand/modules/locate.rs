@@ -6,6 +6,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use crate::expand::host::Host;
+use crate::expand::top_level::forms_of;
 use crate::syntax::FileId;
 
 /// How many folders above a file may be its project's root.
@@ -22,15 +23,25 @@ impl Locator<'_> {
     /// The file of a library such as `(shapes area)`.
     pub fn library(self, name: &[String]) -> Option<FileId> {
         let stem = name.join("/");
-        self.other_under_roots(
-            &["sld", "sls", "scm", "ss"].map(|ending| format!("{stem}.{ending}")),
-        )
+        let paths = ["sld", "sls", "scm", "ss"].map(|ending| format!("{stem}.{ending}"));
+        self.under(self.folders(), &paths, Some(self.file))
     }
 
     /// The file of a Racket module such as `shapes/area`.
     pub fn collection(self, name: &str) -> Option<FileId> {
         let main = if name.contains('/') { "" } else { "/main" };
-        self.other_under_roots(&[format!("{name}{main}.rkt")])
+        let path = format!("{name}{main}.rkt");
+        let mut folders = self.folders();
+        // A folder with an `info.rkt` is a collection, so no folder in it holds collections.
+        let infos = folders.iter().enumerate().rev();
+        let outermost = infos.filter_map(|(at, it)| Some((at, self.collection_name(it)?))).next();
+        if let Some((at, collection)) = outermost {
+            if let Some(inside) = path.strip_prefix(&format!("{collection}/")) {
+                return self.find(&folders[at].join(inside)).filter(|&file| file != self.file);
+            }
+            folders.drain(..=at);
+        }
+        self.under(folders, &[path], Some(self.file))
     }
 
     /// The file of a Racket module such as `"area.rkt"`. Racket takes `.ss` and `.rkt` as one.
@@ -46,7 +57,7 @@ impl Locator<'_> {
 
     /// The file that `load` or `include` names. Systems differ in where they start, so all are tried.
     pub fn spliced(self, path: &str) -> Option<FileId> {
-        self.under_roots(&[path.to_owned(), format!("{path}.scm")], None)
+        self.under(self.folders(), &[path.to_owned(), format!("{path}.scm")], None)
     }
 
     /// Whether relative paths mean anything. In a buffer that was never saved, they do not.
@@ -58,15 +69,35 @@ impl Locator<'_> {
         Some(self.host.path(self.file)?.parent()?.to_owned())
     }
 
-    /// A file that seems to import itself by name means another library of that name.
-    fn other_under_roots(self, paths: &[String]) -> Option<FileId> {
-        self.under_roots(paths, Some(self.file))
-    }
-
-    fn under_roots(self, paths: &[String], excluded: Option<FileId>) -> Option<FileId> {
+    /// The file's folder, then those above it.
+    fn folders(self) -> Vec<PathBuf> {
         let folder = self.folder();
         let above = folder.iter().flat_map(|folder| folder.ancestors().take(LEVELS_UP + 1));
-        let mut roots = above.map(Path::to_owned).chain(self.host.library_paths());
+        above.map(Path::to_owned).collect()
+    }
+
+    /// The name of the collection that a folder is, by its `info.rkt`.
+    fn collection_name(self, folder: &Path) -> Option<String> {
+        let info = self.host.parsed(self.find(&folder.join("info.rkt"))?)?;
+        let declared = forms_of(&info).into_iter().find_map(|form| match form.clause()? {
+            ("define", [key, value]) if key.name() == Some("collection") => Some(value.clone()),
+            _ => None,
+        });
+        match declared {
+            // Anything but a string is `'multi`, for a folder of collections.
+            Some(value) => value.string().map(str::to_owned),
+            None => Some(folder.file_name()?.to_str()?.to_owned()),
+        }
+    }
+
+    /// A file that seems to import itself by name means another library, so it is `excluded`.
+    fn under(
+        self,
+        folders: Vec<PathBuf>,
+        paths: &[String],
+        excluded: Option<FileId>,
+    ) -> Option<FileId> {
+        let mut roots = folders.into_iter().chain(self.host.library_paths());
         roots.find_map(|root| {
             paths
                 .iter()

@@ -253,6 +253,20 @@ fn a_file_that_is_named_like_the_library_that_it_wraps() {
 }
 
 #[test]
+fn a_package_is_known_by_its_info_file() {
+    let package = "\n;;; /repo/info.rkt\n#lang info\n(define collection \"shapes\")
+        ;;; /repo/typed/b.rkt\n#lang racket\n(provide x) (define x 1)";
+    check_output(
+        &format!(";;; /repo/a.rkt\n#lang racket\n(require shapes/typed/b) (write x){package}"),
+        "1",
+    );
+    check_problems(
+        &format!(";;; /repo/a.rkt\n#lang racket\n(require typed/b){package}"),
+        &["Hint unresolved-import typed/b"],
+    );
+}
+
+#[test]
 fn languages_that_are_not_understood_raise_no_alarms() {
     check_problems(
         ";;; /a.rkt\n#lang racket\n(require \"b.rkt\") x\n;;; /b.rkt\n#lang other\n",
