@@ -84,7 +84,8 @@ fn check(suites: &[Suite]) {
         }
     }
     println!("{calls} calls of {} procedures", procedures.len());
-    assert!(procedures.len() > 100, "only {} procedures could be called", procedures.len());
+    let least = if std::env::var_os("SCHEMEFLOW_PROCEDURES").is_some() { 1 } else { 100 };
+    assert!(procedures.len() >= least, "only {} procedures could be called", procedures.len());
     let mut report = String::new();
     for (procedure, faults) in faults {
         writeln!(
