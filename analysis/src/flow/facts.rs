@@ -86,12 +86,7 @@ impl Facts {
         self.join(self.points(expr).filter_map(|point| self.graph.value(point, round)), round)
     }
 
-    /// The values of a variable as users see them. `None` means that no run binds it.
-    pub fn variable_flow(&self, variable: VariableId) -> Option<FlowSet> {
-        self.variable_flow_in(variable, Round::First)
-            .or_else(|| self.variable_flow_in(variable, Round::Second))
-    }
-
+    /// The values of a variable. `None` means that no run binds it.
     pub fn variable_flow_in(&self, variable: VariableId, round: Round) -> Option<FlowSet> {
         let bound = |owner| self.graph.variable(owner, variable, round);
         match self.code.structure.variables[variable].owner {

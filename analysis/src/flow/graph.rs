@@ -34,8 +34,6 @@ pub(crate) struct Activation {
     /// The activation that made the closure. A top-level form has none.
     pub environment: Option<ActivationId>,
     pub entry: Entry,
-    /// The round in which it was first entered.
-    pub round: Round,
     /// For the code of a built-in procedure, the user's call that it works for.
     pub anchor: Option<Point>,
     /// It serves calls with different arguments, because its lambda's budget ran out.
@@ -164,9 +162,9 @@ impl Graph {
     ) -> ActivationId {
         let trace = self.traces.len();
         self.traces.resize(trace + self.widths[lambda] as usize, UNREACHED);
-        let (round, trace) = (self.round(), trace as u32);
+        let trace = trace as u32;
         let activation =
-            Activation { lambda, environment, entry, round, anchor: None, is_merged: false, trace };
+            Activation { lambda, environment, entry, anchor: None, is_merged: false, trace };
         let id = self.activations.push(activation);
         self.of_lambda[lambda].push(id);
         id

@@ -25,5 +25,5 @@ pub use kind::Kind;
 pub(crate) use kind::Kinds;
 pub(crate) use paths::{Holder, Move, shortest_path};
 pub(crate) use solver::solve;
-pub(crate) use store::{CellId, Object, Place, SetId, Shape, Store};
+pub(crate) use store::{CellId, Place, SetId, Shape, Store};
 pub(crate) use value::{Cause, CauseId, ContextId, ObjectId, Procedure, ProcedureId, Value};

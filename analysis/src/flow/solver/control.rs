@@ -8,11 +8,14 @@ use smallvec::SmallVec;
 use super::Solver;
 use super::calls::Caller;
 use crate::flow::primitives::Control;
-use crate::flow::{Arguments, Cause, CellId, Kinds, Procedure, SetId, Stop, Value, Via};
+use crate::flow::{Arguments, Cause, CellId, Kinds, Point, Procedure, SetId, Stop, Value, Via};
 use crate::limits::with_stack;
 
 /// How many primitives may stand between a call and the procedure that it comes to apply.
 const MOST_INDIRECTIONS: u8 = 32;
+
+/// A call, where what it raises goes, and a primitive that it comes to apply with some arguments.
+pub(super) type NestedControl = (Point, CellId, Control, Arguments);
 
 impl Solver<'_> {
     pub(super) fn control(

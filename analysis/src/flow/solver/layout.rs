@@ -69,7 +69,8 @@ impl Layout {
                 }
             };
             // A continuation that re-enters a definition assigns its variable.
-            let can_narrow = !usage.is_assigned && !(reenters && usage.is_defined && !is_fixed);
+            let may_be_redefined = reenters && usage.is_defined && !is_fixed;
+            let can_narrow = !usage.is_assigned && !may_be_redefined;
             let alias = match initial {
                 Some(&ExprKind::Variable(other)) if !usage.is_defined => Some(other),
                 _ => None,

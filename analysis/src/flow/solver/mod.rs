@@ -28,13 +28,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::budgets::Budgets;
 use self::conditions::Narrowing;
 use self::contexts::{CallKey, Context, ContextKey};
+use self::control::NestedControl;
 use self::layout::Layout;
 use self::schedule::Schedule;
-use super::primitives::Control;
-use super::{
-    ActivationId, Arguments, CellId, Facts, Graph, Jump, Parameters, Point, Precision, SetId, Stop,
-    Store,
-};
+use super::{ActivationId, CellId, Facts, Graph, Jump, Parameters, Precision, SetId, Stop, Store};
 use crate::ir::{Code, ExprId, Program, Structure};
 use crate::limits::{Cancellation, Cancelled, Limits};
 
@@ -89,7 +86,7 @@ struct Solver<'a> {
     edges: FxHashMap<CallKey, (usize, bool)>,
     jumps: FxHashSet<Jump>,
     /// The results of control primitives that others apply, and the evaluation that last did.
-    nested_controls: FxHashMap<(Point, CellId, Control, Arguments), (CellId, Option<u64>)>,
+    nested_controls: FxHashMap<NestedControl, (CellId, Option<u64>)>,
     /// The values of the expressions that have the same one in every context.
     constants: IndexVec<ExprId, SetId>,
     narrowing: Narrowing,

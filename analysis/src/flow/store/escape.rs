@@ -3,7 +3,7 @@
 //! Escaped data shows unknown code all its parts, and may hold anything where it is mutable. An
 //! escaped closure may be called with anything, which is for the analysis to follow up.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{SetId, Shape, Store};
 use crate::flow::{Cause, CauseId, ContextId, Kinds, ObjectId, Procedure, ProcedureId, Value};
@@ -12,7 +12,7 @@ use crate::ir::LambdaId;
 #[derive(Debug, Default)]
 pub(super) struct Escapes {
     sets: FxHashSet<SetId>,
-    procedures: FxHashMap<ProcedureId, CauseId>,
+    procedures: FxHashSet<ProcedureId>,
     /// The escaped closures that the analysis has yet to enter.
     closures: std::collections::VecDeque<(LambdaId, ContextId, CauseId)>,
 }
@@ -41,11 +41,6 @@ impl Store {
     pub fn next_escaped_closure(&mut self) -> Option<(LambdaId, ContextId, CauseId)> {
         self.settle();
         self.escapes.closures.pop_front()
-    }
-
-    /// Why unknown code can call a procedure, if it can.
-    pub fn escape_of(&self, procedure: ProcedureId) -> Option<Cause> {
-        self.escapes.procedures.get(&procedure).map(|&cause| self.cause(cause))
     }
 
     pub(super) fn escape_for(&mut self, set: SetId, cause: CauseId) {
@@ -83,10 +78,9 @@ impl Store {
     }
 
     pub(super) fn escape_procedure(&mut self, id: ProcedureId, cause: CauseId) {
-        if self.escapes.procedures.contains_key(&id) {
+        if !self.escapes.procedures.insert(id) {
             return;
         }
-        self.escapes.procedures.insert(id, cause);
         let unknown = self.singleton(Value::Unknown(cause));
         match self.procedure(id) {
             Procedure::Closure { lambda, environment } => {

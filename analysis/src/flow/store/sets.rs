@@ -22,7 +22,7 @@ impl SetId {
     /// No value: the expression does not return.
     pub const EMPTY: SetId = SetId::from_raw_unchecked(0);
     pub const FALSE: SetId = SetId::from_raw_unchecked(1);
-    pub const TRUE: SetId = SetId::from_raw_unchecked(2);
+    // The next is `#t` alone.
     pub const BOOLEAN: SetId = SetId::from_raw_unchecked(3);
     pub const NULL: SetId = SetId::from_raw_unchecked(4);
     pub const VOID: SetId = SetId::from_raw_unchecked(5);
