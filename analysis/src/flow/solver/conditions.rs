@@ -23,11 +23,11 @@ pub(super) struct Narrowing {
 
 /// An expression's result, and what follows from its being true or false.
 #[derive(Default)]
-struct Test {
-    result: SetId,
+pub(super) struct Test {
+    pub result: SetId,
     /// `None` where it cannot be true.
-    if_true: Option<Lessons>,
-    if_false: Option<Lessons>,
+    pub if_true: Option<Lessons>,
+    pub if_false: Option<Lessons>,
 }
 
 /// Variables, each at most once, with the values that are left to them.
@@ -135,7 +135,7 @@ impl Solver<'_> {
     }
 
     /// Evaluates an expression, and leaves nothing assumed.
-    fn test(&mut self, expr: ExprId) -> Test {
+    pub(super) fn test(&mut self, expr: ExprId) -> Test {
         let mark = self.narrowing.mark();
         let test = match &self.program.exprs[expr].kind {
             &ExprKind::Variable(variable) => self.test_variable(expr, variable),
@@ -259,6 +259,7 @@ impl Solver<'_> {
             }
             _ => {}
         }
+        self.learn_from_callee(&mut test, expr, call, operator);
         test
     }
 
@@ -275,7 +276,7 @@ impl Solver<'_> {
     }
 
     /// Notes the values left to an expression in each outcome, if it is a variable.
-    fn learn(&self, test: &mut Test, expr: ExprId, (if_true, if_false): (SetId, SetId)) {
+    pub(super) fn learn(&self, test: &mut Test, expr: ExprId, (if_true, if_false): (SetId, SetId)) {
         let ExprKind::Variable(variable) = self.program.exprs[expr].kind else { return };
         let homes = &self.layout.variables;
         let names =
@@ -294,11 +295,11 @@ impl Solver<'_> {
     }
 
     /// The result of an expression that this evaluation has just been through.
-    fn seen(&self, expr: ExprId) -> SetId {
+    pub(super) fn seen(&self, expr: ExprId) -> SetId {
         self.graph.value(self.here(expr), Round::Second).unwrap_or(SetId::EMPTY)
     }
 
-    fn only_procedure(&self, set: SetId) -> Option<Procedure> {
+    pub(super) fn only_procedure(&self, set: SetId) -> Option<Procedure> {
         self.store.only_value(set).and_then(Value::as_procedure).map(|id| self.store.procedure(id))
     }
 

@@ -14,7 +14,10 @@ impl Solver<'_> {
         let lambda = &self.program.lambdas[self.graph.activations[self.current].lambda];
         let mark = self.narrowing.mark();
         if self.bind_parameters(&lambda.formals) {
-            let result = self.eval(lambda.body);
+            let result = match self.verdicts(self.current) {
+                Some(cells) => self.eval_predicate(lambda, cells),
+                None => self.eval(lambda.body),
+            };
             self.store.write(self.states[self.current].result, result);
         }
         self.narrowing.undo(mark);

@@ -33,6 +33,9 @@ pub(super) struct Plan {
     pub cells: u32,
     /// It has variables that are assigned, which equal arguments are no reason to share.
     pub has_state: bool,
+    /// If it is a predicate, the first of two cells for each parameter: the values for which it may
+    /// be true, and those for which it may be false.
+    pub verdicts: Option<u32>,
 }
 
 impl Layout {
@@ -81,6 +84,15 @@ impl Layout {
                 can_narrow,
                 alias,
             });
+        }
+        for (id, lambda) in program.lambdas.iter_enumerated() {
+            let (plan, count) = (&mut layout.lambdas[id], lambda.formals.required.len());
+            let is_plain =
+                lambda.next_clause.is_none() && lambda.formals.variables().count() == count;
+            if is_plain && lambda.name.is_some_and(|name| name.ends_with('?')) {
+                plan.verdicts = Some(plan.cells);
+                plan.cells += 2 * count as u32;
+            }
         }
         layout
     }

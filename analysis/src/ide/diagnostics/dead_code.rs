@@ -1,6 +1,6 @@
 //! Faded hints for code that no run reaches, and for local variables that nothing reads.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Diagnostic;
 use super::failures::is_guessed;
@@ -19,8 +19,8 @@ pub(super) fn unreachable(analysis: &Analysis, failures: &mut Failures) -> Vec<D
         match expr.kind {
             ExprKind::If { test, then, otherwise } if returns(facts, test) => {
                 let branches = [
-                    (then, "the test is never true here"),
-                    (otherwise, "the test is never false here"),
+                    (then, "its test is never true"),
+                    (otherwise, "the test before it is always true"),
                 ];
                 dead.extend(branches.into_iter().filter(|&(branch, _)| !is_reached(facts, branch)));
             }
@@ -73,7 +73,33 @@ pub(super) fn unreachable(analysis: &Analysis, failures: &mut Failures) -> Vec<D
         }
     }
     let hint = |(span, reason)| faded(span, "unreachable", format!("this never runs: {reason}"));
-    found.into_iter().map(hint).collect()
+    merge_neighbours(analysis, found.into_iter().collect()).into_iter().map(hint).collect()
+}
+
+/// Drops the faded hints in top-level forms that have something worse, which may be their cause.
+pub(super) fn drop_from_faulty_forms(analysis: &Analysis, found: &mut Vec<Diagnostic>) {
+    let forms = analysis.data(analysis.file);
+    let form = |it: &Diagnostic| forms.partition_point(|form| form.span.end <= it.span.start);
+    let faulty: FxHashSet<usize> =
+        found.iter().filter(|it| it.severity != Severity::Hint).map(form).collect();
+    found.retain(|it| !it.is_faded || !faulty.contains(&form(it)));
+}
+
+/// Makes one stretch of the pieces that only brackets part, such as a `cond`'s last clauses.
+fn merge_neighbours<'a>(
+    analysis: &Analysis,
+    mut pieces: Vec<(Span, &'a str)>,
+) -> Vec<(Span, &'a str)> {
+    pieces.retain(|(span, _)| span.file == analysis.file);
+    pieces.sort_unstable();
+    pieces.dedup_by(|(later, _), (earlier, _)| {
+        let gap = analysis.text().as_str().get(earlier.end as usize..later.start as usize);
+        let is_joined =
+            gap.is_some_and(|gap| gap.chars().all(|it| it.is_whitespace() || "()[]".contains(it)));
+        earlier.end = if is_joined { later.end } else { earlier.end };
+        is_joined
+    });
+    pieces
 }
 
 pub(super) fn unused(analysis: &Analysis) -> Vec<Diagnostic> {

@@ -115,6 +115,7 @@ impl Analysis {
         }
 
         found.retain(|diagnostic| diagnostic.span.file == self.file);
+        dead_code::drop_from_faulty_forms(self, &mut found);
         self.drop_silenced(&mut found);
         found.sort_by_key(|it| (it.span.start, it.span.end, it.severity, it.code));
         // A macro may copy one faulty piece of text many times.

@@ -187,7 +187,7 @@ fn unreachable_code_fades() {
         "(define (f x) (cond ((pair? x) (car x)) ((number? x) x) (else (error \"no\"))))
          (f 1) (define (g) (error \"not yet\") (newline))",
         expect![[r#"
-            (car x) [unreachable] this never runs: the test is never true here
+            (car x) [unreachable] this never runs: its test is never true
             (newline) [unreachable] this never runs: the code before it does not return
         "#]],
     );
@@ -196,6 +196,16 @@ fn unreachable_code_fades() {
         "(define-syntax twice (syntax-rules () ((_ e) (if #t e e)))) (twice (newline))",
         expect![""],
     );
+}
+
+#[test]
+fn a_dead_clause_is_one_hint_and_a_faulty_form_has_none() {
+    let hints = found("(define (f m) (cond ((eq? m 'a) 1) ((eq? m 'b) 2))) (f 'a)", true);
+    assert_eq!(
+        hints,
+        "(eq? m 'b) 2 [unreachable] this never runs: the test before it is always true\n"
+    );
+    assert_eq!(found("(define (f n) (if (= n 0) 1 (f (- n 1) 2))) (f 5)", true), "");
 }
 
 #[test]

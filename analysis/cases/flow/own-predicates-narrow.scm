@@ -1,0 +1,8 @@
+(define (atom? x) (not (pair? x)))
+(define (tagged? e tag) (and (pair? e) (eq? (car e) tag)))
+(define (changed? x) (set! x "other") (string? x))
+(define (look t)
+  (if (atom? t) #|? values 1 "a"|#t #|? values pair|#t)
+  (if (tagged? t 'add) #|? values pair|#t #|? values 1 "a" pair|#t)
+  (if (changed? t) #|? values 1 "a" pair|#t 0))
+(look (list-ref (list 1 "a" '(add) '(sub)) (string-length (read-line))))
