@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::primitives::{Model, Term};
+use super::primitives::{Model, Operator, Term};
 use super::{
-    ActivationId, Arguments, Cause, Entry, Facts, Point, Procedure, ProcedureId, Round, SetId,
-    Store, Via,
+    ActivationId, Arguments, Cause, Entry, Facts, Kinds, Point, Procedure, ProcedureId, Round,
+    SetId, Store, Via,
 };
 use crate::ir::{Arity, ExprId, ExprKind, Family, RecordOperation, gives_value_to};
 use crate::limits::with_stack;
@@ -49,6 +49,12 @@ pub(crate) enum Fault {
         procedure: ProcedureId,
         given: SetId,
     },
+    /// The arguments are of the right kinds but unfit, as in `(length '(1 . 2))`.
+    Unfit {
+        procedure: ProcedureId,
+        given: SetId,
+    },
+    DivisionByZero,
     /// `producer` gives a number of values that its place does not take.
     ValueCount {
         producer: ExprId,
@@ -227,7 +233,23 @@ impl Store {
                 match ((0..count).find(is_wrong), arguments.get(0)) {
                     (Some(index), _) => wrong_kind(index),
                     _ if builtin.name.starts_with('%') && builtin.name != "%fail" => return None,
-                    (None, Some(given)) if !never_returns => Fault::NoSuchPart { procedure, given },
+                    (None, Some(first)) if !never_returns => match &definition.model {
+                        Model::Arithmetic(_) => Fault::DivisionByZero,
+                        Model::Term(Term::Apply(
+                            Operator::Car | Operator::Cdr | Operator::Drop | Operator::Slot,
+                            ..,
+                        )) => Fault::NoSuchPart { procedure, given: first },
+                        // `append` and `apply` take lists in places that no signature can name.
+                        Model::Control(_) => {
+                            Fault::Unfit { procedure, given: arguments.all().last()? }
+                        }
+                        Model::Append => {
+                            let given =
+                                arguments.all().find(|&set| !self.may_be(set, Kinds::LIST))?;
+                            Fault::Unfit { procedure, given }
+                        }
+                        _ => Fault::Unfit { procedure, given: first },
+                    },
                     _ => return Some(Stop::Deliberate),
                 }
             }

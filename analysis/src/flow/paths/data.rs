@@ -288,7 +288,7 @@ impl Search<'_> {
             Operator::Message => field(0, |shape| shape == Shape::Condition),
             Operator::Irritants => field(1, |shape| shape == Shape::Condition),
             Operator::Items => self.items(&of(0)),
-            Operator::Tails => self.tails(&of(0)),
+            Operator::Tails | Operator::Drop => self.tails(&of(0)),
             // The `#f` of a failed search is made by the search.
             Operator::Member | Operator::Entry if self.value == Value::Boolean(false) => Vec::new(),
             Operator::Member => self.tails(&of(1)),

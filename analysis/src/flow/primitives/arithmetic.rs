@@ -5,12 +5,14 @@ use crate::flow::{Arguments, SetId, Store, Value};
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Arithmetic {
     Number(fn(&[i64]) -> Option<i64>),
+    /// It fails where its second argument is an exact zero.
+    Division(fn(&[i64]) -> Option<i64>),
     Test(fn(&[i64]) -> Option<bool>),
 }
 
 impl Arithmetic {
     pub(super) fn named(name: &str) -> Option<Arithmetic> {
-        use Arithmetic::{Number, Test};
+        use Arithmetic::{Division, Number, Test};
         Some(match name {
             "+" => Number(|all| all.iter().try_fold(0_i64, |sum, &n| sum.checked_add(n))),
             "*" => Number(|all| all.iter().try_fold(1_i64, |product, &n| product.checked_mul(n))),
@@ -23,9 +25,15 @@ impl Arithmetic {
             "abs" => Number(|all| Some(all.first()?.abs())),
             "min" => Number(|all| all.iter().copied().min()),
             "max" => Number(|all| all.iter().copied().max()),
-            "quotient" => Number(|all| all.first()?.checked_div(*all.get(1)?)),
-            "remainder" => Number(|all| all.first()?.checked_rem(*all.get(1)?)),
-            "modulo" => Number(|all| {
+            "/" => Division(|all| match all {
+                &[dividend, divisor] if dividend.checked_rem(divisor)? == 0 => {
+                    Some(dividend / divisor)
+                }
+                _ => None,
+            }),
+            "quotient" => Division(|all| all.first()?.checked_div(*all.get(1)?)),
+            "remainder" => Division(|all| all.first()?.checked_rem(*all.get(1)?)),
+            "modulo" => Division(|all| {
                 let divisor = *all.get(1)?;
                 (all.first()?.checked_rem(divisor)? + divisor).checked_rem(divisor)
             }),
@@ -45,6 +53,10 @@ impl Arithmetic {
 
     /// The result, where each argument is one known integer.
     pub(super) fn fold(self, store: &mut Store, arguments: &Arguments) -> Option<SetId> {
+        let divisor = arguments.positional.get(1).and_then(|&set| store.only_value(set));
+        if matches!(self, Arithmetic::Division(_)) && divisor == Some(Value::Integer(0)) {
+            return Some(SetId::EMPTY);
+        }
         let mut integers = smallvec::SmallVec::<[i64; 4]>::new();
         for &set in &arguments.positional {
             let Value::Integer(integer) = store.only_value(set)? else { return None };
@@ -52,7 +64,9 @@ impl Arithmetic {
         }
         match self {
             _ if arguments.more.is_some() => None,
-            Arithmetic::Number(fold) => Some(store.integer(fold(&integers)?)),
+            Arithmetic::Number(fold) | Arithmetic::Division(fold) => {
+                Some(store.integer(fold(&integers)?))
+            }
             Arithmetic::Test(fold) => fold(&integers).map(|truth| SetId::booleans(truth, !truth)),
         }
     }
@@ -60,7 +74,7 @@ impl Arithmetic {
     /// The result where it cannot be folded.
     pub fn general(self) -> SetId {
         match self {
-            Arithmetic::Number(_) => SetId::NUMBER,
+            Arithmetic::Number(_) | Arithmetic::Division(_) => SetId::NUMBER,
             Arithmetic::Test(_) => SetId::BOOLEAN,
         }
     }

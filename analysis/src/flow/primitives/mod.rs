@@ -68,17 +68,19 @@ impl Primitive {
 /// The numbers of arguments that a built-in procedure takes, where that is known.
 ///
 /// Implementations report "any number" of a procedure that counts its arguments itself, and then
-/// the model knows better.
+/// the model of a standard one knows better.
 pub(crate) fn arity(builtin: Builtin, model: Option<Primitive>) -> Option<Arity> {
     let Some(signature) = model.map(|model| &model.definition().signature) else {
         return builtin.arity;
     };
     let least = signature.required as u16;
     match builtin.arity? {
-        Arity { least: 0, most: None } if least > 0 => Some(Arity {
-            least,
-            most: signature.rest.is_none().then_some(signature.parameters.len() as u16),
-        }),
+        Arity { least: 0, most: None } if least > 0 && builtin.family == Family::Scheme => {
+            Some(Arity {
+                least,
+                most: signature.rest.is_none().then_some(signature.parameters.len() as u16),
+            })
+        }
         reported => Some(reported),
     }
 }

@@ -102,6 +102,8 @@ pub(crate) enum Operator {
     Cdr,
     Items,
     Tails,
+    Drop,
+    Proper,
     Member,
     Entry,
     Slots,

@@ -68,6 +68,15 @@ fn operate(store: &mut Store, operator: Operator, sets: &[SetId], place: Place) 
             let spine = store.spine(first, |_, _| true);
             store.join_all(&spine.tails)
         }
+        Operator::Drop => match index(store, second).filter(|&n| n <= store.limits().short_list) {
+            Some(count) => (0..count).fold(first, |list, _| store.cdr(list)),
+            None => operate(store, Operator::Tails, sets, place),
+        },
+        Operator::Proper => {
+            let spine = store.spine(first, |_, _| true);
+            let ends = spine.tails.iter().any(|&tail| store.may_be(tail, Kinds::NULL));
+            if ends || spine.unknown.is_some() { first } else { SetId::EMPTY }
+        }
         Operator::Member => search(store, first, second, false),
         Operator::Entry => search(store, first, second, true),
         Operator::Slots => store.select(first, Kinds::VECTOR, |shape| slots(shape, None)),

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::contexts::CallKey;
 use super::{Attempt, Solver};
-use crate::flow::primitives::Outcome;
+use crate::flow::primitives::{Control, Outcome};
 use crate::flow::{
     ActivationId, Arguments, CellId, Fault, Jump, Kinds, Procedure, ProcedureId, SetId, Stop,
     Value, Via,
@@ -173,6 +173,12 @@ impl Solver<'_> {
                     Outcome::Control(control, ways) => {
                         if ways.is_empty() || arguments.more.is_some() {
                             self.may_fail(caller);
+                        }
+                        if let (Control::Apply, &[_, .., list], None) =
+                            (control, &*arguments.positional, arguments.more)
+                            && !self.store.may_be(list, Kinds::LIST)
+                        {
+                            self.refuse(id, arguments);
                         }
                         let results: SmallVec<[SetId; 2]> =
                             ways.iter().map(|way| self.control(caller, control, way)).collect();

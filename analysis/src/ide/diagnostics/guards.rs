@@ -12,7 +12,10 @@ use crate::ir::{ExprId, ExprKind, VariableId};
 pub(super) fn is_guarded(facts: &Facts, failure: &Failure) -> bool {
     let is_about_a_value = matches!(
         failure.fault,
-        Fault::WrongKind { .. } | Fault::NoSuchPart { .. } | Fault::NotProcedure(_)
+        Fault::WrongKind { .. }
+            | Fault::NoSuchPart { .. }
+            | Fault::Unfit { .. }
+            | Fault::NotProcedure(_)
     );
     is_about_a_value
         && failure.chain.iter().any(|&call| {

@@ -2,6 +2,7 @@
 
 mod dead_code;
 mod doubts;
+mod early_uses;
 mod failures;
 mod guards;
 mod silence;
@@ -108,6 +109,7 @@ impl Analysis {
             self.expansion.problems().map(|it| self.with_fix(it)).collect();
         let mut failures = Failures::new(&self.facts);
         found.extend(failures::warnings(self, &mut failures));
+        found.extend(early_uses::warnings(self, &mut failures));
         found.extend(dead_code::unreachable(self, &mut failures));
         found.extend(dead_code::unused(self));
         if self.settings.may_fail {

@@ -85,13 +85,49 @@ fn wrong_kinds_and_missing_parts() {
         "(define-record-type point (point x) point? (x point-x))
          (point-x 'p) (vector-ref (vector 1) \"0\") (cadr '(1)) (map car 5) (+ 1 car)",
         expect![[r#"
-            (point-x 'p) [wrong-kind] `point-x` needs a `point` record, but gets `'p`
+            (point-x 'p) [wrong-kind] `point-x` needs an instance of `point`, but gets `'p`
             (vector-ref (vector 1) "0") [wrong-kind] `vector-ref` needs a number as its second argument, but gets `"0"`
             (cadr '(1)) [no-such-part] `cadr` asks for a part that `(list 1)` does not have
             (map car 5) [wrong-kind] `map` cannot work on `5`
             (+ 1 car) [wrong-kind] `+` needs a number as its second argument, but gets the procedure `car`
         "#]],
     );
+}
+
+#[test]
+fn unfit_arguments() {
+    check(
+        "(length (cons 1 2)) (append 1 '(2)) (apply + 1) (list-ref '(1 2) 2) (/ (read) 0) ((delay 1))",
+        expect![[r#"
+            (length (cons 1 2)) [wrong-kind] `length` cannot work on `(pair 1 2)`
+            (append 1 '(2)) [wrong-kind] `append` cannot work on `1`
+            (apply + 1) [wrong-kind] `apply` cannot work on `1`
+            (list-ref '(1 2) 2) [no-such-part] `list-ref` asks for a part that `(list 1 2)` does not have
+            (/ (read) 0) [division-by-zero] the divisor is zero
+            ((delay 1)) [not-a-procedure] a promise is called, but it is not a procedure
+        "#]],
+    );
+    check_quiet("(use-modules (ice-9 match)) (eq? 1 1 1)");
+}
+
+#[test]
+fn a_use_before_the_definition() {
+    check(
+        "(f 1) (define (f x) x)",
+        expect![[r#"
+        f [use-before-definition] `f` is used before it is defined
+          f: `f` is defined here
+    "#]],
+    );
+    check(
+        "(define (g) (define a (+ b 1)) (define b 1) a)",
+        expect![[r#"
+        b [use-before-definition] `b` is used before it is defined
+          b: `b` is defined here
+    "#]],
+    );
+    check_quiet("(define (g) (f)) (define (f) 1) (g)");
+    check_quiet("(define old-car car) (define (car x) (old-car x))");
 }
 
 #[test]

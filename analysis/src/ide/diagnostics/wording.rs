@@ -24,7 +24,11 @@ pub(super) fn fault(
         !it.source.is_verbatim() && matches!(it.kind, ExprKind::Builtin(_) | ExprKind::Record(_))
     });
     match failure.fault {
-        Fault::WrongKind { given, .. } | Fault::NoSuchPart { given, .. } if is_hidden => {
+        Fault::WrongKind { given, .. }
+        | Fault::NoSuchPart { given, .. }
+        | Fault::Unfit { given, .. }
+            if is_hidden =>
+        {
             let shown = failure
                 .chain
                 .iter()
@@ -72,6 +76,10 @@ pub(super) fn fault(
             "no-such-part",
             format!("{} asks for a part that {} does not have", name(procedure), show(given)),
         ),
+        Fault::Unfit { procedure, given } => {
+            ("wrong-kind", format!("{} cannot work on {}", name(procedure), show(given)))
+        }
+        Fault::DivisionByZero => ("division-by-zero", "the divisor is zero".to_owned()),
         Fault::ValueCount { producer, given, wanted } => {
             let store = &analysis.facts.store;
             let count =
@@ -107,7 +115,7 @@ pub(super) fn need(analysis: &Analysis, id: ProcedureId, index: usize) -> String
         }
         Procedure::Record(expr) => match &program.exprs[expr].kind {
             ExprKind::Record(it) => {
-                (format!("a `{}` record", program.record_types[it.record_type].name), true)
+                (format!("an instance of `{}`", program.record_types[it.record_type].name), true)
             }
             _ => ("a record".to_owned(), true),
         },
@@ -166,10 +174,19 @@ pub(super) fn values(analysis: &Analysis, values: &[Value]) -> String {
         [Value::Any(kind)] => kinds(kind.into()),
         [Value::Void] => "an unspecified value".to_owned(),
         [Value::Procedure(id)] => format!("the procedure {}", procedure(analysis, id)),
-        _ => format!(
-            "`{}`",
-            analysis.describe(&facts.flow_set(values.iter().copied(), Round::Second), 48)
-        ),
+        _ => {
+            let text =
+                analysis.describe(&facts.flow_set(values.iter().copied(), Round::Second), 48);
+            // A bare kind in backquotes would read as a variable's name.
+            match values
+                .first()
+                .map(|&value| facts.store.kind(value))
+                .filter(|kind| kind.name() == text)
+            {
+                Some(kind) => kinds(kind.into()),
+                None => format!("`{text}`"),
+            }
+        }
     }
 }
 
