@@ -56,7 +56,9 @@
 
 ;; A plain file may mean R6RS's `remove`, which takes an item and not a predicate.
 (define (remove unwanted items)
-  (if (procedure? unwanted) (%sharing items (%reject unwanted items)) (%without items)))
+  (if (and (procedure? unwanted) (%boolean))
+      (%sharing items (%reject unwanted items))
+      (%without items)))
 
 (define (filter! keep? items)
   (for-each keep? items)
@@ -217,7 +219,8 @@
   (case-lambda
     ((table key) (%hash-value table))
     ((table key fail) (%either (%hash-value table) (fail)))
-    ((table key fail succeed) (%either (succeed (%hash-value table)) (fail)))))
+    ;; Guile ignores `succeed`.
+    ((table key fail succeed) (%either (%hash-value table) (succeed (%hash-value table)) (fail)))))
 
 (define hash-table-update!
   (case-lambda

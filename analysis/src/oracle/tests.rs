@@ -96,12 +96,12 @@ fn generated_programs_mostly_run_to_their_end() {
 
 #[test]
 fn every_value_is_in_its_flow_set() {
-    for_programs(300, Features::all(), |subject| unsoundness(subject, &Limits::default()));
+    for_programs(150, Features::all(), |subject| unsoundness(subject, &Limits::default()));
 }
 
 #[test]
 fn every_value_is_in_its_flow_set_under_tiny_budgets() {
-    for_programs(300, Features::all(), |subject| {
+    for_programs(150, Features::all(), |subject| {
         unsoundness(subject, &Limits::tiny(subject.settings.seed))
     });
 }

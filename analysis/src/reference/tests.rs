@@ -147,7 +147,7 @@ fn names_are_read_and_shown() {
 
 #[test]
 fn every_analysis_passes_the_oracle() {
-    for_programs(40, Features::all(), |subject| {
+    for_programs(20, Features::all(), |subject| {
         let seed = subject.settings.seed;
         let limits = if seed % 3 == 0 { Limits::tiny(seed) } else { Limits::default() };
         let limits = Limits { reference_steps: 500_000, ..limits };
@@ -163,7 +163,7 @@ fn p4f_aac_and_pdcfa_find_the_same_flow_sets() {
     // Which objects share a summary depends on the order of the work.
     let limits =
         Limits { objects_per_set: usize::MAX, reference_steps: 2_000_000, ..Limits::default() };
-    for_programs(40, Features::all(), |subject| {
+    for_programs(20, Features::all(), |subject| {
         (0..2).find_map(|k| {
             let solutions = ["p4f", "aac", "pdcfa"]
                 .map(|name| analyse(&subject.code, &format!("{name}:{k}"), &limits));

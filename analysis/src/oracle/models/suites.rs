@@ -56,7 +56,7 @@ const INNOCENT: [&str; 6] = ["gcd", "logcount", "duplicates", "pretty-", "arity"
 /// Guile skips some checks that its manual implies: `(< 'a)` and `(* 1 "s")` give a result. A model
 /// may reject such arguments of these procedures, as the warning is worth more.
 const UNCHECKED_IN_GUILE: &str = "* < <= = > >= expt integer-expt boolean=? iota delete! delq! delv! \
-    sort sort! lset-adjoin lset-difference lset-union reduce-right hash-table-ref string-fill! \
+    sort sort! lset-adjoin lset-difference lset-union reduce-right string-for-each string-fill! \
     open-input-string call-with-input-string";
 
 /// Whether a procedure can be called with any arguments. Only those with a model are ever tried.
