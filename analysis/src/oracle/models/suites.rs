@@ -57,7 +57,7 @@ const INNOCENT: [&str; 6] = ["gcd", "logcount", "duplicates", "pretty-", "arity"
 /// may reject such arguments of these procedures, as the warning is worth more.
 const UNCHECKED_IN_GUILE: &str = "* < <= = > >= expt integer-expt boolean=? iota delete! delq! delv! \
     sort sort! lset-adjoin lset-difference lset-union reduce-right string-for-each string-fill! \
-    open-input-string call-with-input-string";
+    open-input-string call-with-input-string eq? eqv? equal?";
 
 /// Whether a procedure can be called with any arguments. Only those with a model are ever tried.
 pub(super) fn is_harmless(name: &str) -> bool {
