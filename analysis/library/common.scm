@@ -156,7 +156,11 @@
 
 (define fold-left (%over-lists (f initial) (call next) ((sum initial)) sum (next (call (f sum)))))
 
-(define fold-right (%over-lists (f initial) (call next) () initial (call f (next))))
+;; Guile lines up lists of unequal lengths at their ends, so any two items may meet.
+(define fold-right
+  (case-lambda
+    ((f initial items) (%walk (items) (call next) () initial (call f (next))))
+    ((f initial one two) (let again () (%either initial (f (%item one) (%item two) (again)))))))
 
 (define (identity value) value)
 
