@@ -103,7 +103,7 @@ pub(crate) enum Operator {
     Items,
     Tails,
     Drop,
-    Proper,
+    Count,
     Member,
     Entry,
     Slots,

@@ -30,7 +30,7 @@ const OPERATORS: &[(&str, Operator, Option<usize>)] = &[
     ("items", Operator::Items, Some(1)),
     ("tails", Operator::Tails, Some(1)),
     ("drop", Operator::Drop, Some(2)),
-    ("proper", Operator::Proper, Some(1)),
+    ("count", Operator::Count, Some(1)),
     ("member", Operator::Member, Some(2)),
     ("entry", Operator::Entry, Some(2)),
     ("slots", Operator::Slots, Some(1)),

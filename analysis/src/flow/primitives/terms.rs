@@ -72,11 +72,7 @@ fn operate(store: &mut Store, operator: Operator, sets: &[SetId], place: Place) 
             Some(count) => (0..count).fold(first, |list, _| store.cdr(list)),
             None => operate(store, Operator::Tails, sets, place),
         },
-        Operator::Proper => {
-            let spine = store.spine(first, |_, _| true);
-            let ends = spine.tails.iter().any(|&tail| store.may_be(tail, Kinds::NULL));
-            if ends || spine.unknown.is_some() { first } else { SetId::EMPTY }
-        }
+        Operator::Count => count(store, first),
         Operator::Member => search(store, first, second, false),
         Operator::Entry => search(store, first, second, true),
         Operator::Slots => store.select(first, Kinds::VECTOR, |shape| slots(shape, None)),
@@ -186,6 +182,24 @@ fn length(store: &mut Store, vector: SetId) -> SetId {
         Some(Shape::Tuple(length)) => store.integer(length.into()),
         _ => SetId::NUMBER,
     }
+}
+
+/// The length of a list: a constant where all its pairs are known, and none if it cannot be proper.
+fn count(store: &mut Store, mut list: SetId) -> SetId {
+    for length in 0..=store.limits().short_list {
+        match store.kinds(list) {
+            Kinds::NULL => return store.integer(length as i64),
+            Kinds::PAIR => list = store.cdr(list),
+            _ => break,
+        }
+    }
+    let may_end = |store: &Store, tail| store.may_be(tail, Kinds::NULL);
+    if may_end(store, list) {
+        return SetId::NUMBER;
+    }
+    let spine = store.spine(list, |_, _| true);
+    let ends = spine.unknown.is_some() || spine.tails.iter().any(|&tail| may_end(store, tail));
+    if ends { SetId::NUMBER } else { SetId::EMPTY }
 }
 
 /// `member`, or with `by_key` `assoc`: what it can find, and `#f` if it can reach the list's end.

@@ -53,10 +53,14 @@ pub(super) fn is_guessed(facts: &Facts, expr: ExprId) -> bool {
         .any(|it| matches!(facts.code.program.exprs[it].kind, ExprKind::Opaque(_)))
 }
 
-/// Whether a file is a table that some program reads: it binds nothing, and no form has a head.
+/// Whether a file is a table that some program reads: no form in it starts with a name, however
+/// many brackets open first.
 fn is_data(analysis: &Analysis) -> bool {
-    analysis.data(analysis.file).iter().all(|form| cursor::head(form).is_none())
-        && !analysis.names.occurrences.iter().any(|occurrence| occurrence.is_binder)
+    analysis.data(analysis.file).iter().all(|form| {
+        let leftmost =
+            std::iter::successors(Some(form), |&outer| cursor::children(outer).first()).last();
+        leftmost.and_then(cursor::symbol).is_none()
+    })
 }
 
 /// The forms in the program's own text that somewhere do not return, each with all its expressions.

@@ -22,13 +22,13 @@ pub(super) fn is_guarded(facts: &Facts, failure: &Failure) -> bool {
             let ExprKind::Call(_) = facts.code.program.exprs[call.expr].kind else { return false };
             let mut is_guarded = false;
             facts.code.program.exprs[call.expr].kind.for_each_child(|expr| {
-                is_guarded |= has_blind_guard(facts, Point { expr, ..call });
+                is_guarded |= has_blind_guard(facts, Point { expr, ..call }, failure.fault);
             });
             is_guarded
         })
 }
 
-fn has_blind_guard(facts: &Facts, reference: Point) -> bool {
+fn has_blind_guard(facts: &Facts, reference: Point, fault: Fault) -> bool {
     let (program, structure) = (&facts.code.program, &facts.code.structure);
     let ExprKind::Variable(variable) = program.exprs[reference.expr].kind else { return false };
     let outward =
@@ -38,7 +38,9 @@ fn has_blind_guard(facts: &Facts, reference: Point) -> bool {
             let outcomes = value(facts, Point { expr: test, ..reference });
             let is_open = facts.store.may_be(outcomes, Kinds::FALSE)
                 && facts.store.may_be(outcomes, Kinds::TRUTHY);
-            is_open && asks_in_vain(facts, test, variable, reference)
+            // A list's length is mostly tested at one remove, as in `(> count 2)`.
+            let is_about_length = matches!(fault, Fault::NoSuchPart { .. });
+            is_open && (is_about_length || asks_in_vain(facts, test, variable, reference))
         }
         _ => false,
     })

@@ -199,6 +199,7 @@ fn meant_and_expected_failures_are_no_warnings() {
 #[test]
 fn a_test_that_is_not_understood_gets_the_benefit_of_the_doubt() {
     check_quiet("(define (f . more) (set! more (if (null? more) 1 (car more))) more) (f)");
+    check_quiet("(define (f . all) (define n (abs (read))) (and (> n 2) (caddr all))) (f 1)");
     check_quiet("(define (f n) (if (integer? n) n (string-length n))) (f (sqrt 4))");
     assert!(found("(define (f x) (if (null? x) (car x) 1))", false).contains("wrong-kind"));
     assert!(
@@ -208,7 +209,7 @@ fn a_test_that_is_not_understood_gets_the_benefit_of_the_doubt() {
 
 #[test]
 fn a_file_of_data_is_no_program() {
-    check_quiet("((10 (\"black\" 1) (\"white\" 2)))");
+    check_quiet("((10 (\"black\" 1) (\"white\" (lambda (x) x))))");
 }
 
 #[test]
