@@ -84,6 +84,18 @@
 (define true #t)
 (define false #f)
 
+;; Guile's `while`, which a plain file may use too.
+(define-syntax %while
+  (syntax-rules ()
+    ((_ break continue test body ...)
+     (call/ec (lambda (leave)
+                (let ((break (case-lambda (() (leave #t)) (results (apply leave results)))))
+                  (let again ()
+                    (and (call/ec (lambda (skip)
+                                    (let ((continue (lambda () (skip #t))))
+                                      (and test (let () body ... #t)))))
+                         (again)))))))))
+
 ;;; Lists
 
 (define (%filter keep? items)

@@ -134,18 +134,7 @@
   (%hash-for-each wanted? table)
   (%number))
 
-;;; Loops
-
-(define-syntax %while
-  (syntax-rules ()
-    ((_ break continue test body ...)
-     (call/ec (lambda (leave)
-                (let ((break (case-lambda (() (leave #t)) (results (apply leave results)))))
-                  (let again ()
-                    (and (call/ec (lambda (skip)
-                                    (let ((continue (lambda () (skip #t))))
-                                      (and test (let () body ... #t)))))
-                         (again)))))))))
+;;; Strings
 
 (define (string-split text criterion)
   (%try-characters criterion)

@@ -55,6 +55,8 @@ enum Work {
     Expression(Syntax, ScopeId),
     Opaque(Syntax, ScopeId, Opacity),
     Definition(Box<dyn FnOnce(&mut Expander) -> ExprId>),
+    /// An expression that is made from some earlier steps.
+    Wrapped(Box<dyn FnOnce(&mut Expander) -> ExprId>),
 }
 
 impl Body {
@@ -73,6 +75,10 @@ impl Body {
             steps: Vec::new(),
             suspects: Vec::new(),
         }
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
     }
 
     /// What a top level in the module of `file` defines, but for the names that macros introduce.
@@ -147,6 +153,27 @@ impl Expander<'_> {
         expand: impl FnOnce(&mut Expander) -> ExprId + 'static,
     ) {
         self.push_step(body, form, Work::Definition(Box::new(expand)));
+    }
+
+    /// Makes one step of those from `first` on that follow the last definition. In the second pass,
+    /// `wrap` gets their value and gives the step's.
+    pub fn wrap_last_expressions(
+        &mut self,
+        body: &mut Body,
+        form: &Syntax,
+        first: usize,
+        wrap: impl FnOnce(&mut Expander, ExprId) -> ExprId + 'static,
+    ) {
+        let last =
+            body.steps[first..].iter().rposition(|it| matches!(it.work, Work::Definition(_)));
+        let mut inner = Body::new(body.scope, false);
+        inner.steps = body.steps.split_off(first + last.map_or(0, |index| index + 1));
+        let owner = form.clone();
+        let expand = move |this: &mut Expander| {
+            let value = this.finish_block(inner, &owner);
+            wrap(this, value)
+        };
+        self.push_step(body, form, Work::Wrapped(Box::new(expand)));
     }
 
     /// Declares the variable that `form` defines. A second definition gives the same variable.
@@ -229,7 +256,7 @@ impl Expander<'_> {
             let expr = match step.work {
                 Work::Expression(form, scope) => self.expression(&form, scope),
                 Work::Opaque(form, scope, opacity) => self.opaque(&form, scope, opacity),
-                Work::Definition(expand) => with_stack(|| expand(self)),
+                Work::Definition(expand) | Work::Wrapped(expand) => with_stack(|| expand(self)),
             };
             step.origins.iter().for_each(|origin| self.note_expansion(origin, expr));
             take(self, expr, step.source);
@@ -255,25 +282,32 @@ impl Expander<'_> {
         }
         // Older systems let it define a global variable, or assign one that exists.
         self.admit_unknown_names(scope);
-        let writer = self.writer(form);
-        let (target, value) = match (name, form.operands()?) {
-            ("define", [target, value]) if target.identifier().is_some() => (target, value.clone()),
-            ("define", [header, rest @ ..]) => {
-                let Some(([target, formals @ ..], tail)) = header.items_and_tail() else {
-                    return Err(Malformed::Unsupported);
-                };
-                let formals = Syntax::list_of(formals.to_vec(), tail.cloned(), header.derived());
-                let items = [writer.name("lambda"), formals].into_iter().chain(rest.to_vec());
-                (target, Syntax::list_of(items.collect(), None, form.source()))
-            }
-            _ => return Err(Malformed::Unsupported),
-        };
+        if name != "define" {
+            return Err(Malformed::Unsupported);
+        }
+        let (target, value) = self.target_and_value(form)?;
         let identifier = target.identifier().ok_or(Malformed::Unsupported)?;
         if !matches!(self.classify(self.resolve(identifier, scope)), Head::Value) {
             let value = self.expression(&value, scope);
             return Ok(self.unknown(Opacity::Macro, Some(name.into()), [value], form.derived()));
         }
-        Ok(self.expression(&writer.form("set!", [target.clone(), value]), scope))
+        let assignment = self.writer(form).form("set!", [target.clone(), value]);
+        Ok(self.expression(&assignment, scope))
+    }
+
+    /// The operands of the `set!` that does what a `define` does.
+    pub fn target_and_value<'s>(&mut self, form: &'s Syntax) -> Checked<(&'s Syntax, Syntax)> {
+        match form.operands()? {
+            [target, value] if target.identifier().is_some() => Ok((target, value.clone())),
+            [header, rest @ ..] => {
+                let (target, formals) = header.split_head().ok_or(Malformed::Unsupported)?;
+                target.identifier().ok_or(Malformed::Unsupported)?;
+                let lambda = self.writer(form).name("lambda");
+                let items = [lambda, formals].into_iter().chain(rest.to_vec());
+                Ok((target, Syntax::list_of(items.collect(), None, form.source())))
+            }
+            [] => Err(Malformed::Unsupported),
+        }
     }
 
     /// Such forms are no body, so their definitions are meant as stray ones.

@@ -184,6 +184,16 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// The variable of this module that a meaning is, if it is one.
+    pub fn own_variable(&self, meaning: Meaning) -> Option<VariableId> {
+        match (meaning, self.defined_as(meaning)?) {
+            (Meaning::Defined(home, _), &DefinitionKind::Variable(it)) if home == self.file => {
+                Some(it)
+            }
+            _ => None,
+        }
+    }
+
     /// A variable that nothing is bound to yet.
     pub fn new_variable(&mut self, name: Symbol, source: Source) -> VariableId {
         let variable = Variable { name, source, escapes: false, assigned_outside: false };

@@ -106,7 +106,7 @@ impl Expander<'_> {
         self.note_reflection(meaning, scope);
         match self.classify(meaning) {
             Head::Value => {
-                let value = self.value_of(meaning, self.source(head));
+                let value = self.value_of(self.variant_for(meaning, form), self.source(head));
                 match form.identifier() {
                     Some(_) => value,
                     None => self.application(form, Some(value), scope),
@@ -125,6 +125,20 @@ impl Expander<'_> {
                 self.opaque(form, scope, opacity)
             }
             Head::Opaque(opacity) => self.opaque(form, scope, opacity),
+        }
+    }
+
+    /// In a plain file, keywords show that a call means Guile's `with-exception-handler`.
+    fn variant_for(&self, meaning: Meaning, call: &Syntax) -> Meaning {
+        match meaning {
+            Meaning::Standard(Standard { builtin, .. })
+                if self.dialect.is_plain()
+                    && builtin.name == "with-exception-handler"
+                    && call.children().iter().any(|operand| operand.keyword().is_some()) =>
+            {
+                Meaning::Standard(Standard::named(builtin.name, Family::Guile))
+            }
+            _ => meaning,
         }
     }
 

@@ -31,6 +31,7 @@ mod standard;
 pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
+mod textual;
 mod top_level;
 mod tree;
 

@@ -175,17 +175,19 @@ impl Expander<'_> {
     }
 
     /// Adds the variables that a macro's definition mentions, through the macros that it mentions.
+    /// Gives the textual macros among them all.
     pub fn mentions_of_macros(
         &self,
         mut pending: Vec<Arc<Macro>>,
         use_scope: Option<ScopeId>,
         mentions: &mut Mentions,
-    ) {
-        let mut seen = FxHashSet::default();
+    ) -> Vec<Arc<Macro>> {
+        let (mut seen, mut textual) = (FxHashSet::default(), Vec::new());
         while let Some(transformer) = pending.pop() {
             if !seen.insert(Arc::as_ptr(&transformer)) {
                 continue;
             }
+            textual.extend(transformer.is_textual.then(|| Arc::clone(&transformer)));
             let is_own = matches!(transformer.place, Place::Module(home, _) if home == self.file);
             let captured = use_scope.filter(|_| transformer.is_unhygienic());
             if !is_own && captured.is_none() {
@@ -200,6 +202,7 @@ impl Expander<'_> {
                 }
             }
         }
+        textual
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
@@ -229,13 +232,14 @@ impl Expander<'_> {
         form.for_each_identifier(|_, identifier, is_operator| {
             self.mention(self.resolve(identifier, scope), !is_operator, &mut mentions, &mut macros);
         });
-        self.mentions_of_macros(macros, Some(scope), &mut mentions);
+        let textual = self.mentions_of_macros(macros, Some(scope), &mut mentions);
+        self.mentions_of_textual(&textual, form, scope, &mut mentions);
         mentions.retain(|&variable, _| variable >= first);
         mentions
     }
 
     /// Imported variables are left out: they are exported, so their own module allows for this.
-    fn mention(
+    pub fn mention(
         &self,
         meaning: Meaning,
         is_operand: bool,
@@ -316,9 +320,22 @@ impl Expander<'_> {
         let Some(identifier) = name.identifier() else { return };
         match self.resolve(identifier, body.scope) {
             Meaning::Unbound(_) => self.guess_definition(name, form, body),
+            // A method extends a built-in procedure, which stays one.
+            meaning @ Meaning::Standard(standard)
+                if form.clause().is_some_and(|it| it.0 == "define-method")
+                    && matches!(self.classify(meaning), Head::Value) =>
+            {
+                let variable = self.assigned_builtin(standard);
+                self.program.variables[variable].assigned_outside = true;
+            }
             // It is safer to know nothing of `length` after `(define-generic length)`.
             Meaning::Standard(_) if is_outermost => {
                 let _ = self.define(name, DefinitionKind::Unknown, form, body);
+            }
+            meaning if is_outermost && body.is_top_level && !self.dialect.is_sealed => {
+                if let Some(variable) = self.own_variable(meaning) {
+                    self.program.variables[variable].assigned_outside = true;
+                }
             }
             _ => {}
         }

@@ -12,8 +12,8 @@ use super::expander::Expander;
 use super::expression::Head;
 use super::opaque::Guessing;
 use super::standard::Standard;
-use super::tree::Identifier;
-use crate::ir::{ExprId, ExprKind, Family, Opacity, Program, VariableId};
+use super::tree::{Identifier, Syntax};
+use crate::ir::{ExprId, ExprKind, Family, Opacity, Program, RecordTypeId, VariableId};
 use crate::syntax::{FileId, Symbol};
 
 #[derive(Default)]
@@ -24,6 +24,10 @@ pub(super) struct Redefinitions {
     hiding: Vec<(VariableId, Meaning)>,
     /// The variables that stand for built-ins which the program assigns.
     assigned: IndexMap<Symbol, (Standard, VariableId), FxBuildHasher>,
+    /// The last `define` of each top-level variable, which a textual macro may call or replace.
+    pub texts: IndexMap<VariableId, Syntax, FxBuildHasher>,
+    /// The record type that each `nongenerative` name stands for.
+    pub record_types: FxHashMap<Symbol, RecordTypeId>,
     /// The top levels that code made at run time can reach, with whether it can assign them.
     pub reflected: Vec<(ScopeId, bool)>,
 }
@@ -95,6 +99,8 @@ impl Expander<'_> {
             }
             // A macro that the user defines a procedure for is one that their system lacks, if it can.
             (DefinitionKind::Variable(_), _) if !is_own && !Standard::is_universal(name.name) => {}
+            // A procedure that is written earlier may run after the opaque form.
+            (DefinitionKind::Unknown, Head::Value) => {}
             (_, Head::Opaque(_)) if !is_own => {}
             _ => {
                 self.redefinitions.superseded.insert(definition, (self.budget.position, earlier));

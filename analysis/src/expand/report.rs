@@ -14,7 +14,8 @@ const R7RS_LIBRARIES: &str = "(scheme base),(scheme write),(scheme read),(scheme
     (scheme inexact),(scheme lazy),(scheme case-lambda),(scheme file),(scheme time),\
     (scheme process-context),(srfi 1)";
 const GUILE_LIBRARIES: &str = "(srfi srfi-1),(srfi srfi-9),(srfi srfi-11),(srfi srfi-26),\
-    (ice-9 match),(ice-9 receive),(ice-9 rdelim),(ice-9 regex),(ice-9 pretty-print)";
+    (ice-9 match),(ice-9 receive),(ice-9 rdelim),(ice-9 regex),(ice-9 pretty-print),\
+    (scheme base)";
 const RACKET_LIBRARIES: &str = "racket/list,racket/string,racket/match,racket/function,racket/math,\
     racket/set,racket/vector,racket/port,racket/format,racket/contract,racket,rackunit";
 

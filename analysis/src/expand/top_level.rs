@@ -39,6 +39,13 @@ pub(crate) fn expand_module(
         Prelude::Module(language, forms) => (expander.open_module(language, String::new()), forms),
     };
     expander.program.family = expander.dialect.family;
+    let mut forms = forms;
+    while let Some((start, name)) = expander.next_guile_module(forms) {
+        expander.scan_file(&forms[..start], body.scope, &mut body);
+        expander.close_unit(body);
+        body = expander.open_guile_module(&name);
+        forms = &forms[start..];
+    }
     expander.scan_file(forms, body.scope, &mut body);
     expander.close_unit(body);
     cancellation.check()?;

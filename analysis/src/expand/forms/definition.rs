@@ -56,6 +56,9 @@ fn styled_define(
 ) -> Checked<()> {
     let header = form.operands()?.first().ok_or(Malformed::Shape)?;
     let variable = expander.define_variable(defined_name(header), form, body)?;
+    if body.is_top_level {
+        expander.redefinitions.texts.insert(variable, form.clone());
+    }
     let definition = form.clone();
     expander.defer(body, form, move |expander| {
         let form = &definition;

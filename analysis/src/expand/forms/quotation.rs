@@ -116,7 +116,7 @@ impl Quasiquoter<'_, '_> {
     /// The list of some pieces, unless they are all constant.
     fn build(
         &mut self,
-        pieces: Vec<Piece>,
+        mut pieces: Vec<Piece>,
         tail: Option<Piece>,
         template: &Syntax,
     ) -> Option<ExprId> {
@@ -124,7 +124,20 @@ impl Quasiquoter<'_, '_> {
             return None;
         }
         let source = template.derived();
-        let mut rest = tail.map(|tail| self.value(tail));
+        // The items after the last unquoted one are one constant, which every result shares.
+        let mut shared = Vec::new();
+        if matches!(tail, None | Some(Piece::Constant(_))) {
+            while let Some(&Piece::Constant(datum)) = pieces.last() {
+                shared.push(datum.clone());
+                pieces.pop();
+            }
+            shared.reverse();
+        }
+        let ending = match tail {
+            Some(Piece::Constant(end)) => Some(Syntax::list_of(shared, Some(end.clone()), source)),
+            _ => (!shared.is_empty()).then(|| Syntax::list_of(shared, None, source)),
+        };
+        let mut rest = ending.as_ref().map(Piece::Constant).or(tail).map(|it| self.value(it));
         // The items after the last splice, which make one `list` if nothing follows them.
         let mut run = Vec::new();
         for piece in pieces.into_iter().rev() {

@@ -16,6 +16,7 @@ use crate::expand::expander::Expander;
 use crate::expand::tree::{Checked, Malformed, Syntax};
 use crate::ir::Family::{R6rs, Scheme};
 use crate::ir::{Field, RecordOperation, RecordType};
+use crate::syntax::Symbol;
 
 pub(super) const FORMS: &[Form] = &[
     Form::new(
@@ -45,6 +46,8 @@ struct Record<'s> {
     predicate: Syntax,
     parent: Option<&'s Syntax>,
     protocol: Option<&'s Syntax>,
+    /// The name in its `nongenerative` clause. Definitions with the same one make the same type.
+    uid: Option<Symbol>,
     /// Each field, with its accessor and its mutator.
     fields: Vec<(Field, Syntax, Option<Syntax>)>,
 }
@@ -76,8 +79,15 @@ fn record(expander: &mut Expander, form: &Syntax, scope: ScopeId, body: &mut Bod
         [_, constructor, predicate] => (constructor.clone(), predicate.clone()),
         _ => return Err(Malformed::at(header, "expected `(name constructor predicate)` here")),
     };
-    let mut record =
-        Record { name, constructor, predicate, parent: None, protocol: None, fields: Vec::new() };
+    let mut record = Record {
+        name,
+        constructor,
+        predicate,
+        parent: None,
+        protocol: None,
+        uid: None,
+        fields: Vec::new(),
+    };
     for clause in clauses {
         match clause.clause() {
             Some(("fields", fields)) => {
@@ -85,6 +95,7 @@ fn record(expander: &mut Expander, form: &Syntax, scope: ScopeId, body: &mut Bod
             }
             Some(("parent", [parent])) => record.parent = Some(parent),
             Some(("protocol", [protocol])) => record.protocol = Some(protocol),
+            Some(("nongenerative", [uid])) => record.uid = uid.identifier().map(|it| it.name),
             Some(("sealed" | "opaque" | "nongenerative", _)) => {}
             _ => return Err(Malformed::Unsupported),
         }
@@ -126,7 +137,7 @@ fn condition(
     });
     let (constructor, predicate) = (constructor.clone(), predicate.clone());
     let fields = fields.collect::<Checked<_>>()?;
-    Record { name, constructor, predicate, parent: Some(parent), protocol: None, fields }
+    Record { name, constructor, predicate, parent: Some(parent), protocol: None, uid: None, fields }
         .define(expander, form, scope, body)
 }
 
@@ -155,13 +166,20 @@ impl Record<'_> {
         let is_complete = fields.iter().all(|field| field.name != UNKNOWN_FIELDS);
         fields.extend(self.fields.iter().map(|&(field, ..)| field));
         let construct = RecordOperation::Construct((0..fields.len() as u32).collect());
-        let record_type = expander.program.record_types.push(RecordType {
+        let described = RecordType {
             name: self.name.expect_identifier()?.name,
             source: expander.source(form),
             parent,
             fields: fields.into(),
             instances_escape: false,
-        });
+        };
+        let (types, uids) =
+            (&mut expander.program.record_types, &mut expander.redefinitions.record_types);
+        let record_type = match self.uid.and_then(|uid| uids.get(&uid)) {
+            Some(&earlier) if types[earlier].fields.len() == described.fields.len() => earlier,
+            _ => types.push(described),
+        };
+        uids.extend(self.uid.map(|uid| (uid, record_type)));
 
         let mut procedures = vec![(&self.predicate, RecordOperation::Test)];
         for (index, (_, getter, setter)) in (inherited as u32..).zip(&self.fields) {

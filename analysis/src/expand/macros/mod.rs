@@ -33,9 +33,9 @@ pub(super) struct Macro {
     pub place: Place,
     rules: Vec<Rule>,
     /// The transformer as written.
-    text: Syntax,
+    pub text: Syntax,
     /// Its output is not renamed at all, as with `define-macro`.
-    is_textual: bool,
+    pub is_textual: bool,
     identifiers: OnceLock<Vec<(Identifier, bool)>>,
 }
 

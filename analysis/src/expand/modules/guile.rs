@@ -10,8 +10,9 @@ use crate::expand::expression::Head;
 use crate::expand::forms::Handler::{Definition, Expression};
 use crate::expand::forms::{self, Form, GUILE, NOT_RACKET};
 use crate::expand::name_set::NameSet;
+use crate::expand::tables::default_table;
 use crate::expand::tree::{Checked, Identifier, Malformed, Syntax};
-use crate::ir::{ExprId, Opacity};
+use crate::ir::{ExprId, Family, Opacity};
 
 pub(in crate::expand) const FORMS: &[Form] = &[
     Form::new("(define-module (name ...) option ...)", GUILE, Definition(define_module)),
@@ -36,6 +37,31 @@ pub(super) fn module_of(specification: &Syntax) -> &Syntax {
 /// The name of an option, which older code writes as `:name`.
 pub(super) fn option(piece: &Syntax) -> Option<&'static str> {
     piece.keyword().map(|name| name.as_str()).or_else(|| piece.name()?.strip_prefix(':'))
+}
+
+impl Expander<'_> {
+    /// The index and the name of the `define-module` that ends the first module in a file's forms.
+    pub(in crate::expand) fn next_guile_module(&self, forms: &[Syntax]) -> Option<(usize, String)> {
+        let mut headers =
+            forms.iter().enumerate().filter_map(|(index, form)| match form.clause() {
+                Some(("define-module", [name, ..])) => Some((index, name_parts(name)?.join(" "))),
+                _ => None,
+            });
+        let (_, first) = headers.next().filter(|_| self.dialect.family == Family::Guile)?;
+        headers.find(|(_, name)| *name != first)
+    }
+
+    /// Starts a further module of the file, or goes back into an earlier one.
+    pub(in crate::expand) fn open_guile_module(&mut self, name: &str) -> Body {
+        let Some(earlier) = self.units.iter().rfind(|unit| unit.name == name).cloned() else {
+            return self.open_unit(NameSet::of_table(default_table(Family::Guile)));
+        };
+        // The earlier part is expanded already, and may use what this part defines.
+        self.reflect(earlier.scope, true);
+        let mut body = Body::new(earlier.scope, true);
+        body.exports.push(Box::new(|_, _, exports| exports.extend(earlier.exports)));
+        body
+    }
 }
 
 fn define_module(
@@ -179,9 +205,15 @@ fn public_reference(expander: &mut Expander, form: &Syntax, _: ScopeId) -> Check
 
 fn private_reference(expander: &mut Expander, form: &Syntax, scope: ScopeId) -> Checked<ExprId> {
     let (module, parts, name) = reference_parts(form)?;
+    let joined = parts.join(" ");
+    if let Some(unit) = expander.units.iter().rfind(|unit| unit.name == joined) {
+        let meaning = expander.environment.find(expander.file, unit.scope, name);
+        return Ok(reference(expander, form, name, meaning));
+    }
     let meaning = match expander.library_module(&parts, module) {
         Ok(home) => {
-            home.units.last().and_then(|unit| home.environment.find(home.file, unit.scope, name))
+            let unit = home.units.iter().rfind(|unit| unit.name == joined).or(home.units.last());
+            unit.and_then(|unit| home.environment.find(home.file, unit.scope, name))
         }
         Err(_) => {
             // It may name this very module.

@@ -2,6 +2,7 @@
 //!
 //! The words inside these forms, such as `only` and `rename-out`, are known by their spelling.
 
+mod features;
 pub(super) mod guile;
 mod locate;
 mod provide;

@@ -200,8 +200,7 @@ fn declaration(expander: &mut Expander, form: &Syntax, body: &mut Body) -> Check
             }
         }
         Some(("cond-expand", _)) => {
-            let chosen = expander.chosen_clause(form, scope)?;
-            declarations(expander, chosen, body);
+            expander.join_clauses(form, scope, body, declarations)?;
         }
         Some((word @ ("define" | "define-syntax" | "define-record-type" | "define-values"), _)) => {
             expander.scan(form, scope, body);

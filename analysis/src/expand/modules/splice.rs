@@ -1,17 +1,16 @@
-//! Forms that stand for other forms: `include`, `load` and `cond-expand`.
+//! Forms that stand for other forms: `include` and `load`.
 
 use super::Failure;
-use super::reports::name_parts;
+use super::features::cond_expand;
 use crate::expand::body::Body;
 use crate::expand::environment::Meaning;
 use crate::expand::environment::ScopeId;
 use crate::expand::expander::Expander;
 use crate::expand::forms::Handler::Splicing;
 use crate::expand::forms::{ALL, Form, GUILE};
-use crate::expand::tables::table;
 use crate::expand::top_level::forms_of;
 use crate::expand::tree::{Checked, Malformed, Syntax};
-use crate::ir::{Family, Opacity};
+use crate::ir::Opacity;
 use crate::limits::with_stack;
 use crate::syntax::Severity;
 
@@ -24,11 +23,6 @@ pub(in crate::expand) const FORMS: &[Form] = &[
 
 /// The procedures that load a file into the top level.
 pub(super) const LOADERS: &[&str] = &["load", "load-relative", "load-from-path"];
-
-/// The features that `cond-expand` takes to hold, besides the SRFIs that have tables.
-const FEATURES: &[&str] =
-    &["r5rs", "r7rs", "exact-closed", "exact-complex", "ieee-float", "full-unicode", "ratios"];
-const GUILE_FEATURES: &[&str] = &["guile", "guile-2", "guile-2.2", "guile-3", "guile-3.0", "r6rs"];
 
 pub(super) fn include(
     expander: &mut Expander,
@@ -50,17 +44,6 @@ pub(super) fn include(
             expander.scan(&unknown, scope, body);
         }
     }
-    Ok(())
-}
-
-fn cond_expand(
-    expander: &mut Expander,
-    form: &Syntax,
-    scope: ScopeId,
-    body: &mut Body,
-) -> Checked<()> {
-    let chosen = expander.chosen_clause(form, scope)?;
-    expander.scan_all(chosen, scope, body);
     Ok(())
 }
 
@@ -164,45 +147,5 @@ impl Expander<'_> {
         self.unresolved(failure, path, false);
         self.environment.cast_doubt(scope, Opacity::Unresolved);
         Ok(false)
-    }
-
-    /// The forms of the first clause of a `cond-expand` that holds. Another system may choose
-    /// another clause, so the variables that the others mention escape.
-    pub(super) fn chosen_clause<'s>(
-        &mut self,
-        form: &'s Syntax,
-        scope: ScopeId,
-    ) -> Checked<&'s [Syntax]> {
-        let mut chosen = None;
-        for clause in form.operands()? {
-            let Some([requirement, forms @ ..]) = clause.list() else {
-                return Err(Malformed::at(clause, "a clause must be `(requirement form ...)`"));
-            };
-            if chosen.is_none() && self.holds(requirement) {
-                chosen = Some(forms);
-            } else {
-                self.expose(clause, scope);
-            }
-        }
-        chosen.ok_or(Malformed::Unsupported)
-    }
-
-    fn holds(&mut self, requirement: &Syntax) -> bool {
-        let family = self.dialect.family;
-        if let Some(feature) = requirement.name() {
-            return feature == "else"
-                || FEATURES.contains(&feature)
-                || (family == Family::Guile && GUILE_FEATURES.contains(&feature))
-                || (feature.starts_with("srfi-") && table(family, feature).is_some());
-        }
-        with_stack(|| match requirement.clause() {
-            Some(("and", all)) => all.iter().all(|it| self.holds(it)),
-            Some(("or", any)) => any.iter().any(|it| self.holds(it)),
-            Some(("not", [inner])) => !self.holds(inner),
-            Some(("library", [name])) => {
-                name_parts(name).is_some_and(|parts| self.library(&parts, name).is_ok())
-            }
-            _ => false,
-        })
     }
 }

@@ -169,6 +169,10 @@ fn a_missing_import_is_named() {
         "(import (scheme base)) (write 1)",
         &["write: `write` is not imported: it is in `(scheme write)`"],
     );
+    check_problems(
+        "(use-modules (srfi srfi-1)) (exact 1.0)",
+        &["exact: `exact` is not imported: it is in `(scheme base)`"],
+    );
 }
 
 #[test]

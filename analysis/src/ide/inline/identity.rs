@@ -111,6 +111,15 @@ pub(super) fn has_no_identity(constant: &Constant) -> bool {
         Literal::String(_) | Literal::Bytevector(_) | Literal::Other | Literal::Foreign))
 }
 
+/// Whether an expression is a number that is no fixnum, so that `eq?` may tell two copies apart.
+pub(super) fn is_boxed_number(kind: &ExprKind) -> bool {
+    const FIXNUMS: std::ops::Range<i64> = -(1 << 60)..1 << 60;
+    match kind {
+        ExprKind::Constant(Constant::Literal(Literal::Integer(it))) => !FIXNUMS.contains(it),
+        _ => matches!(kind, ExprKind::Constant(Constant::Literal(Literal::Number(_)))),
+    }
+}
+
 fn builtin_names<'a>(
     facts: &'a Facts,
     values: &'a [Value],

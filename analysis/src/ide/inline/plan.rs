@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Inliner;
 use super::callee::{Callee, Parameter, may_be_macro};
 use super::effects::Effect;
-use super::identity::has_no_identity;
+use super::identity::{has_no_identity, is_boxed_number};
 use super::refusal::Refusal;
 use super::site::Site;
 use super::source::LINE_ENDS;
@@ -329,7 +329,8 @@ impl<'a> Inliner<'a> {
                     && matches!(exprs[expr].kind, ExprKind::Variable(_) | ExprKind::Builtin(_))
                     && exprs[expr].source.provenance == Provenance::Written;
                 (is_name && draft.effect == Effect::None)
-                    || self.is_plain_constant(expr, datum.span)
+                    || (self.is_plain_constant(expr, datum.span)
+                        && !is_boxed_number(&exprs[expr].kind))
             }
             _ => false,
         }

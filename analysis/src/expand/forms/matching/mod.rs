@@ -128,7 +128,14 @@ impl<'e, 'a> Matcher<'e, 'a> {
         let mut compiler = Compiler::new(writer);
         let values = values.iter().map(|value| (compiler.temporary(), value.clone())).collect();
         Matcher {
-            grammar: Grammar { expander, scope, writer, family, is_pmatch: false },
+            grammar: Grammar {
+                expander,
+                scope,
+                writer,
+                family,
+                is_pmatch: false,
+                has_setter: false,
+            },
             compiler,
             values,
         }
@@ -146,7 +153,7 @@ impl<'e, 'a> Matcher<'e, 'a> {
         }
         let mut steps = Vec::new();
         for (pattern, (value, _)) in patterns.iter().zip(&self.values) {
-            self.compiler.compile(&self.grammar.pattern(pattern)?, value, &mut steps);
+            self.compiler.compile(&self.grammar.whole_pattern(pattern)?, value, &mut steps);
         }
         Ok(steps)
     }

@@ -47,12 +47,23 @@ pub(super) struct Grammar<'e, 'a> {
     pub family: Family,
     /// In a quasi-quoted pattern `_` matches anything, and `'a` matches the symbol `a`.
     pub is_pmatch: bool,
+    /// Whether the pattern that is being read holds a `set!` pattern.
+    pub has_setter: bool,
 }
 
 type Reader<'e, 'a> = fn(&mut Grammar<'e, 'a>, &Syntax) -> Checked<Pattern>;
 
 impl<'e, 'a> Grammar<'e, 'a> {
-    pub fn pattern(&mut self, syntax: &Syntax) -> Checked<Pattern> {
+    /// The pattern for a whole subject, which escapes if a setter can change a part of it.
+    pub fn whole_pattern(&mut self, syntax: &Syntax) -> Checked<Pattern> {
+        let pattern = self.pattern(syntax)?;
+        if !std::mem::take(&mut self.has_setter) {
+            return Ok(pattern);
+        }
+        Ok(Pattern::And(vec![Pattern::Unknown(Vec::new(), Vec::new()), pattern]))
+    }
+
+    fn pattern(&mut self, syntax: &Syntax) -> Checked<Pattern> {
         match &syntax.kind {
             SyntaxKind::Identifier(_) if syntax.name() == Some("_") => Ok(Pattern::Any),
             SyntaxKind::Identifier(_) if repetition(syntax).is_some() => {
@@ -144,7 +155,10 @@ impl<'e, 'a> Grammar<'e, 'a> {
                 Ok(Pattern::Apply(procedure.clone(), vec![self.pattern(result)?]))
             }
             Some(("$", [name, fields @ ..])) => self.record(name, fields),
-            Some(("get!" | "set!", [name])) => Ok(self.unknown(None, std::slice::from_ref(name))),
+            Some((word @ ("get!" | "set!"), [name])) => {
+                self.has_setter |= word == "set!";
+                Ok(self.unknown(None, std::slice::from_ref(name)))
+            }
             _ => match syntax.children() {
                 [path, stars, found] if stars.name() == Some("***") => {
                     Ok(self.unknown(None, &[path.clone(), found.clone()]))
@@ -278,7 +292,10 @@ impl<'e, 'a> Grammar<'e, 'a> {
 }
 
 fn is_guile_operator(part: &Syntax) -> bool {
-    matches!(part.name(), Some("?" | "=" | "$" | "and" | "or" | "not" | "quote" | "quasiquote"))
+    matches!(
+        part.name(),
+        Some("?" | "=" | "$" | "and" | "or" | "not" | "quote" | "quasiquote" | "get!" | "set!")
+    )
 }
 
 fn null() -> Pattern {

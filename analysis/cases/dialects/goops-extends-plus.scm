@@ -1,0 +1,5 @@
+(use-modules (oop goops))
+(define-class <v> ())
+(define-method (+ (a <v>) (b <v>)) (list 'sum))
+(define r (+ (make <v>) (make <v>)))
+(write (car #|? covers pair|#r))

@@ -1,0 +1,6 @@
+(define-macro (defv n) `(define (,(symbol-append n '-v)) 5))
+(define (foo-v) 'old)
+(defv foo)
+(write #|? no-inline|#(foo-v))
+(define (other) 'kept)
+(write #|? inline|#(other))

@@ -1,0 +1,5 @@
+(define (f) 'old)
+(define (helper) '(set! f (lambda () 'new)))
+(define-macro (m) (helper))
+(m)
+(write #|? no-inline|#(f))

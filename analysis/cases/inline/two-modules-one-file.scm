@@ -1,0 +1,6 @@
+(define-module (a) #:export (f))
+(define x 1)
+(define (f) x)
+(define-module (b) #:use-module (a))
+(define x 'b)
+(write #|? no-inline|#(f))
