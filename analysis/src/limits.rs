@@ -119,7 +119,7 @@ impl Default for Limits {
             contexts: 4..=64,
             rework_steps: 1_000,
             rework_steps_per_node: 8,
-            small_lambda: 60,
+            small_lambda: 40,
             nested_calls: 128,
             constants_per_set: 8,
             symbols_per_set: 32,

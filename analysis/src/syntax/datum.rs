@@ -2,10 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Span;
-
-/// An interned name. It compares and orders by its text.
-pub(crate) type Symbol = ustr::Ustr;
+use super::{Span, Symbol};
 
 /// One datum and where it stands. Cloning is cheap.
 #[derive(Clone, Debug, PartialEq)]

@@ -54,6 +54,10 @@ impl Lowering<'_> {
             has_node = cursor.goto_next_sibling();
         }
         unclosed.for_each(|form| self.close(form));
+        self.finish()
+    }
+
+    pub fn finish(&mut self) -> Vec<Datum> {
         let data = std::mem::take(&mut self.items);
         data.into_iter().map(|datum| self.without_dot(datum)).collect()
     }
@@ -70,10 +74,7 @@ impl Lowering<'_> {
         }
         let span = Span::of(self.file, node.byte_range());
         let first = self.items.len();
-        let folds_case = match self.text.as_bytes()[span.range()] {
-            [b'#', b'c' | b'C', mode @ (b'i' | b'I' | b's' | b'S'), ..] => mode | 0x20 == b'i',
-            _ => folds_case,
-        };
+        let folds_case = self.folds_case_within(span.range().start, folds_case);
         cursor.goto_first_child();
         with_stack(|| {
             while cursor.goto_next_sibling() {
@@ -85,14 +86,25 @@ impl Lowering<'_> {
         if kind == kinds.list {
             return Some(self.list(first, span));
         }
-        let tokens = &self.tokens.tokens;
-        let mark = tokens[tokens.partition_point(|token| token.start < span.start)];
         let inner = self.items.pop()?;
-        Some(self.prefixed(mark, inner))
+        Some(self.prefixed(self.token_at(span.start), inner))
+    }
+
+    /// Whether the form that starts at an offset folds case, which `#ci` and `#cs` decide.
+    pub fn folds_case_within(&self, start: usize, outside: bool) -> bool {
+        match self.text.as_bytes()[start..] {
+            [b'#', b'c' | b'C', mode @ (b'i' | b'I' | b's' | b'S'), ..] => mode | 0x20 == b'i',
+            _ => outside,
+        }
+    }
+
+    pub fn token_at(&self, start: u32) -> Token {
+        let tokens = &self.tokens.tokens;
+        tokens[tokens.partition_point(|token| token.start < start)]
     }
 
     /// Gathers the parts of a form that is never closed, from the inside out.
-    fn close(&mut self, form: &Unclosed) {
+    pub fn close(&mut self, form: &Unclosed) {
         for &opener in form.openers.iter().rev() {
             let first = self.items.partition_point(|item| item.span.start < opener.start);
             let datum = match opener.kind {
@@ -107,7 +119,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn atom(&mut self, span: Span, folds_case: bool) -> Datum {
+    pub fn atom(&mut self, span: Span, folds_case: bool) -> Datum {
         if self.stand_in.broken.binary_search(&span.start).is_ok() {
             return Datum { span, kind: DatumKind::Error };
         }
@@ -128,7 +140,7 @@ impl Lowering<'_> {
     }
 
     /// Makes a list of the items from `first` on.
-    fn list(&mut self, first: usize, span: Span) -> Datum {
+    pub fn list(&mut self, first: usize, span: Span) -> Datum {
         let Some(dot) = self.items[first..].iter().position(|item| self.is_dot(item)) else {
             return Datum { span, kind: DatumKind::List(self.items.drain(first..).collect()) };
         };
@@ -168,7 +180,7 @@ impl Lowering<'_> {
         self.error(datum.span, "misplaced-dot", "a `.` belongs just before the last item of a list")
     }
 
-    fn prefixed(&mut self, mark: Token, inner: Datum) -> Datum {
+    pub fn prefixed(&mut self, mark: Token, inner: Datum) -> Datum {
         let span = Span { start: mark.start, ..inner.span };
         let inner =
             if self.header.notation == Notation::Guile { inner } else { self.without_dot(inner) };

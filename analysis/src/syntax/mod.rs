@@ -7,7 +7,8 @@
 //! edit history. So it never sees the real text. [`tokens`] finds the extent of every token of
 //! every dialect; [`stand_in`] writes a text of the same width that the grammar always accepts;
 //! tree-sitter parses that, incrementally; and [`lower`] walks the tree, decoding each atom from
-//! the real text. The result is a function of the text alone.
+//! the real text. Until a text is edited it needs no tree, and [`walk`] lowers the stand-in itself.
+//! The result is a function of the text alone.
 //!
 //! Budgets: `Limits::file_bytes` and `Limits::nesting`. Gaps: an at-expression is read only for the
 //! names in it, and reader extensions are not run.
@@ -24,13 +25,16 @@ mod parsed;
 mod problem;
 mod span;
 mod stand_in;
+mod symbol;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod walk;
 
-pub(crate) use datum::{Datum, DatumKind, Literal, Symbol};
+pub(crate) use datum::{Datum, DatumKind, Literal};
 pub(crate) use header::Notation;
 pub(crate) use parsed::{Parsed, read, read_as};
 pub(crate) use problem::Problem;
 pub use problem::Severity;
 pub use span::{FileId, Span};
+pub(crate) use symbol::Symbol;

@@ -40,7 +40,8 @@ struct Parse {
     text: Box<str>,
     header: Header,
     stand_in: Vec<u8>,
-    tree: Tree,
+    /// The first edit makes it.
+    tree: Option<Tree>,
     /// Each top-level datum was decided by its own text alone.
     is_context_free: bool,
 }
@@ -144,7 +145,7 @@ impl Reading {
         }
         let stand_in = stand_in::write(file, text, &tokens.tokens, limits.nesting);
         let old = old.and_then(|old| Some((old.parse.as_ref()?, &old.data)));
-        let tree = parse(&stand_in.text, old.map(|(parse, _)| parse));
+        let tree = old.map(|(old, _)| parse(&stand_in.text, old));
 
         let is_regular = tokens.problems.is_empty()
             && stand_in.problems.is_empty()
@@ -163,9 +164,12 @@ impl Reading {
             problems,
             items,
         };
-        self.data = lowering.data(&tree, |span| {
-            reusable.as_ref().and_then(|(change, data)| change.unchanged_datum(data, span))
-        });
+        self.data = match &tree {
+            Some(tree) => lowering.data(tree, |span| {
+                reusable.as_ref().and_then(|(change, data)| change.unchanged_datum(data, span))
+            }),
+            None => lowering.data_without_tree(),
+        };
         if self.is_over(self.data.len(), limits.file_forms, "top-level forms") {
             return;
         }
@@ -184,7 +188,7 @@ impl Reading {
     }
 }
 
-fn parse(stand_in: &[u8], old: Option<&Parse>) -> Tree {
+fn parse(stand_in: &[u8], old: &Parse) -> Tree {
     thread_local! {
         static PARSER: RefCell<Parser> = RefCell::new({
             let mut parser = Parser::new();
@@ -193,15 +197,12 @@ fn parse(stand_in: &[u8], old: Option<&Parse>) -> Tree {
             parser
         });
     }
-    let edited = match old {
-        Some(old) if old.stand_in == stand_in => return old.tree.clone(),
-        Some(old) => {
-            let mut tree = old.tree.clone();
-            tree.edit(&Change::between(&old.stand_in, stand_in).as_edit());
-            Some(tree)
-        }
-        None => None,
-    };
+    let mut edited = old.tree.clone();
+    match &mut edited {
+        Some(tree) if old.stand_in == stand_in => return tree.clone(),
+        Some(tree) => tree.edit(&Change::between(&old.stand_in, stand_in).as_edit()),
+        None => {}
+    }
     let tree = PARSER.with_borrow_mut(|parser| parser.parse(stand_in, edited.as_ref()));
     let tree = tree.expect("a parser that has a language and is never cancelled gives a tree");
     debug_assert!(!tree.root_node().has_error(), "{}", String::from_utf8_lossy(stand_in));

@@ -106,7 +106,7 @@ fn subjects(suite: &Suite, tried: &mut HashSet<(Family, syntax::Symbol)>) -> Str
     for (name, entry) in suite.table().entries() {
         let EntryKind::Procedure(arity) = entry.kind else { continue };
         let is_chosen =
-            only.as_ref().is_none_or(|only| only.split(' ').any(|chosen| chosen == name));
+            only.as_ref().is_none_or(|only| only.split(' ').any(|chosen| name == chosen));
         let spelling = format!("{}{name}", suite.prefix);
         if is_chosen
             && suites::is_harmless(&name)
