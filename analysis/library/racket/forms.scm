@@ -36,7 +36,7 @@
 
 (define-syntax thunk*
   (syntax-rules ()
-    ((_ body ...) (lambda arguments body ...))))
+    ((_ body ...) (%unknown-of (lambda () body ...)))))
 
 (define-syntax nand
   (syntax-rules ()
@@ -83,7 +83,7 @@
 (define-syntax %with-handlers
   (syntax-rules ()
     ((_ () ((wanted? handle) ...) body ...)
-     (%try (lambda () body ...)
+     (%try (lambda () (%imported-contracts) body ...)
            (lambda (raised) (cond ((wanted? raised) (handle raised)) ... (else (%reraise raised))))))
     ((_ ((predicate handler) more ...) (done ...) body ...)
      (let ((wanted? predicate) (handle handler))
@@ -205,9 +205,11 @@
     ((_ (name . formals) contract #:freevar variable other . body)
      (begin (%escape-later other) (define/contract (name . formals) contract . body)))
     ((_ (name . formals) contract . body)
-     (begin (%escape-later contract) (define (name . formals) . body)))
+     (begin (%escape-later contract) (define (name . formals) (%may-fail) . body)))
     ((_ name contract value)
      (define name (%contracted contract value)))))
+
+(define (%may-fail) (when (%boolean) (%fail)))
 
 (define (%contracted contract value)
   (%escape contract)
@@ -223,8 +225,8 @@
   (syntax-rules ()
     ((_ body ...) (when (%boolean) body ... (void)))))
 
-(define-syntax test-begin (syntax-rules () ((_ body ...) (%test body ...))))
-(define-syntax test-case (syntax-rules () ((_ name body ...) (%test name body ...))))
+(define-syntax test-begin (syntax-rules () ((_ body ...) (when (%boolean) (void) body ...))))
+(define-syntax test-case (syntax-rules () ((_ name body ...) (begin name (test-begin body ...)))))
 
 (define-syntax test-suite
   (syntax-rules ()

@@ -36,6 +36,9 @@ pub(super) enum Prelude<'s> {
     Module(&'s Syntax, &'s [Syntax]),
 }
 
+/// The forms that Racket puts around calls and constants. To rebind one is to change the language.
+pub(super) const IMPLICIT_FORMS: [&str; 2] = ["#%app", "#%datum"];
+
 /// The libraries that give a program its core forms, so that it needs no implementation's globals.
 const BASES: &[(&str, Family)] = &[
     ("scheme base", Family::Scheme),

@@ -30,6 +30,8 @@ impl Mark {
 #[derive(Debug)]
 pub(super) struct Environment {
     pub definitions: IndexVec<DefinitionId, Definition>,
+    /// Whether the module, or a submodule, exports a name with a contract.
+    pub exports_contracts: bool,
     scopes: IndexVec<ScopeId, Scope>,
     renamings: IndexVec<Mark, Renaming>,
     bound: FxHashMap<(ScopeId, Identifier), DefinitionId>,
@@ -132,6 +134,7 @@ impl Default for Environment {
         let (place, oldest_binder) = (Place::Library(Family::Scheme), Some(ScopeId::new(0)));
         Environment {
             definitions: IndexVec::new(),
+            exports_contracts: false,
             scopes: IndexVec::new(),
             renamings: index_vec![Renaming { parent: Mark::NONE, place, oldest_binder }],
             bound: FxHashMap::default(),
@@ -200,6 +203,23 @@ impl Environment {
     pub fn imported(&self, scope: ScopeId, name: Symbol) -> Option<Meaning> {
         let mut lookups = self.lookups.lock().unwrap_or_else(PoisonError::into_inner);
         *lookups.entry((scope, name)).or_insert_with(|| self.imports.get(&scope)?.get(name))
+    }
+
+    /// The text of the innermost scope around a place where an import changes a name's meaning.
+    pub fn inner_import(&self, home: FileId, name: Symbol, at: Span) -> Option<Span> {
+        let changing = self.imports.keys().filter_map(|&id| {
+            let extent = self.scopes[id].extent.filter(|extent| extent.contains(at))?;
+            let (parent, inner) = (self.scopes[id].parent?, self.imported(id, name)?);
+            let is_same = match (self.find(home, parent, Identifier::plain(name)), inner) {
+                (Some(Meaning::Standard(one)), Meaning::Standard(other)) => {
+                    one.builtin == other.builtin
+                }
+                (Some(outer @ Meaning::Defined(..)), _) => outer.is_same(inner),
+                _ => false,
+            };
+            (!is_same).then_some((id, extent))
+        });
+        changing.max().map(|(_, extent)| extent)
     }
 
     /// What a scope and those around it import.

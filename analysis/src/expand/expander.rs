@@ -1,5 +1,6 @@
 //! The state of one module's expansion, and the resolution of identifiers.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -54,6 +55,8 @@ pub(super) struct Expander<'a> {
     pub shared_macros: Vec<Arc<Macro>>,
     /// Text that is not analysed and assigns nothing, but may use the variables that it mentions.
     pub exposed: Vec<Arc<Macro>>,
+    /// Whether the file may give a keyword to a procedure that is not built in.
+    pub has_own_keywords: OnceCell<bool>,
 }
 
 impl<'a> Expander<'a> {
@@ -90,6 +93,7 @@ impl<'a> Expander<'a> {
             splices: 0,
             shared_macros: Vec::new(),
             exposed: Vec::new(),
+            has_own_keywords: OnceCell::new(),
         }
     }
 

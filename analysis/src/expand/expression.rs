@@ -7,9 +7,11 @@ use super::expander::Expander;
 use super::forms::{Form, Handler};
 use super::macros::Macro;
 use super::standard::{Standard, StandardKind};
+use super::tables::default_table;
 use super::tree::{Checked, Malformed, Shape, Syntax, SyntaxKind};
 use crate::ir::{Call, ExprId, ExprKind, Family, Opacity, Provenance};
 use crate::limits::with_stack;
+use crate::syntax::{Datum, DatumKind, Literal};
 
 /// What an identifier makes of a form that it heads.
 pub(super) enum Head {
@@ -128,7 +130,8 @@ impl Expander<'_> {
         }
     }
 
-    /// In a plain file, keywords show that a call means Guile's `with-exception-handler`.
+    /// In a plain file, keywords show that a call means Guile's `with-exception-handler`. The
+    /// models of Racket's `compose` and its kin pass no keywords on, so there they are unknown code.
     fn variant_for(&self, meaning: Meaning, call: &Syntax) -> Meaning {
         match meaning {
             Meaning::Standard(Standard { builtin, .. })
@@ -138,8 +141,38 @@ impl Expander<'_> {
             {
                 Meaning::Standard(Standard::named(builtin.name, Family::Guile))
             }
+            Meaning::Standard(Standard { builtin, .. })
+                if builtin.family == Family::Racket
+                    && matches!(
+                        builtin.name.as_str(),
+                        "compose" | "compose1" | "negate" | "const"
+                    )
+                    && *self.has_own_keywords.get_or_init(|| self.finds_own_keywords()) =>
+            {
+                Meaning::Standard(Standard { builtin, kind: StandardKind::Primitive })
+            }
             _ => meaning,
         }
+    }
+
+    /// Whether the file may give a keyword to a procedure that is not built in.
+    fn finds_own_keywords(&self) -> bool {
+        let Some(parsed) = self.host.parsed(self.file) else { return false };
+        let is_built_in = |name| default_table(Family::Racket).get(name).is_some();
+        let mut pending: Vec<&Datum> = parsed.data.iter().collect();
+        while let Some(datum) = pending.pop() {
+            let DatumKind::List(items) = &datum.kind else { continue };
+            if let [head, operands @ .., _] = &**items
+                && operands
+                    .iter()
+                    .any(|it| matches!(it.kind, DatumKind::Literal(Literal::Keyword(_))))
+                && !matches!(head.kind, DatumKind::Symbol(name) if is_built_in(name))
+            {
+                return true;
+            }
+            pending.extend(items.iter());
+        }
+        false
     }
 
     fn builtin_form(&mut self, builtin: &'static Form, form: &Syntax, scope: ScopeId) -> ExprId {

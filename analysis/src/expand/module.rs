@@ -89,6 +89,27 @@ impl Module {
         visible
     }
 
+    /// The submodule or body around a place that imports another meaning for a name.
+    pub fn inner_import(&self, name: Symbol, at: Span) -> Option<Span> {
+        self.environment.inner_import(self.file, name, at)
+    }
+
+    /// Whether a procedure may come here inside a contract's wrapper. The contracts on a module's
+    /// exports do not bind the module itself, but they may bind its submodules.
+    pub fn may_wrap_procedures(&self) -> bool {
+        let defines_with_contract = |module: &Module| {
+            module.names.bindings.iter().any(|it| {
+                it.kind == BindingKind::BuiltinSyntax
+                    && it.name.ends_with("/contract")
+                    && it.name != "provide/contract"
+            })
+        };
+        defines_with_contract(self)
+            || (self.environment.exports_contracts && self.units.len() > 1)
+            || (self.dependencies.values())
+                .any(|it| it.environment.exports_contracts || defines_with_contract(it))
+    }
+
     /// The variable that the file's own top level defines under a name.
     pub(super) fn variable(&self, name: Symbol) -> Option<VariableId> {
         let scope = self.units.last()?.scope;

@@ -62,6 +62,12 @@ impl NameSet {
         self.named.insert(name, meaning);
     }
 
+    /// Adds names of which nothing is known. They hide any built-ins of the same names.
+    pub fn hiding(mut self, names: impl IntoIterator<Item = Symbol>) -> NameSet {
+        self.named.extend(names.into_iter().map(|name| (name, Meaning::Unknown(name))));
+        self
+    }
+
     pub fn remove(&mut self, name: Symbol) {
         self.named.swap_remove(&name);
         for view in &mut self.views {

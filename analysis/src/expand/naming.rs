@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::dialect::{Certainty, IMPLICIT_FORMS};
 use super::environment::{Definition, DefinitionId, DefinitionKind, Mark, Meaning, Place, ScopeId};
 use super::expander::Expander;
 use super::tree::{Checked, Identifier, Syntax};
@@ -58,6 +59,9 @@ impl Expander<'_> {
         identifier: Identifier,
         kind: DefinitionKind,
     ) -> DefinitionId {
+        if IMPLICIT_FORMS.contains(&identifier.name.as_str()) {
+            self.dialect.certainty = Certainty::Guessed;
+        }
         let binding = self.has_binding(binder, identifier).then(|| {
             let span = binder.name.span;
             let binding = self.binding_at(Binding {

@@ -20,6 +20,10 @@ use super::tree::{Identifier, Syntax};
 use crate::ir::{BindingKind, ExprId, ExprKind, Opacity, Opaque, Provenance, VariableId};
 use crate::limits::with_stack;
 
+/// Built-in macros that are not modelled, but are known to define nothing.
+const EXPRESSIONS: [&str; 8] =
+    ["send", "send*", "send+", "send/apply", "new", "instantiate", "get-field", "set-field!"];
+
 /// Whether what is being expanded is known to be code.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Guessing {
@@ -143,7 +147,12 @@ impl Expander<'_> {
     /// the body's own definitions are known.
     pub fn suspect_of_defining(&mut self, form: &Syntax, scope: ScopeId, body: &mut Body) {
         let Some(head) = form.head().and_then(Syntax::identifier) else { return };
-        let reason = match self.classify(self.resolve(head, scope)) {
+        let meaning = self.resolve(head, scope);
+        if matches!(meaning, Meaning::Standard(it) if EXPRESSIONS.contains(&it.builtin.name.as_str()))
+        {
+            return;
+        }
+        let reason = match self.classify(meaning) {
             Head::Value => return,
             Head::Opaque(Opacity::Unbound) if !self.dialect.is_plain() => {
                 let Some(reason) = self.environment.doubt(scope) else { return };

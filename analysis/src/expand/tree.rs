@@ -292,7 +292,7 @@ impl Syntax {
             (Shape::Dotted, [items @ .., tail]) => {
                 Constant::List(all(items), Arc::new(tail.to_constant()))
             }
-            (Shape::Vector, _) => Constant::Vector(all(items)),
+            (Shape::Vector, _) if !self.is_prefab() => Constant::Vector(all(items)),
             (Shape::Box, [item]) => Constant::Box(Arc::new(item.to_constant())),
             (Shape::Hash, _) => Constant::Hash(items.iter().filter_map(hash_entry).collect()),
             (Shape::Labelled(label), [item]) => {
@@ -300,6 +300,14 @@ impl Syntax {
             }
             (Shape::LabelReference(label), _) => Constant::LabelReference(label),
             _ => Constant::Literal(Literal::Foreign),
+        })
+    }
+
+    /// Whether a vector stands for a prefab structure, as the reader marks one.
+    pub fn is_prefab(&self) -> bool {
+        let SyntaxKind::Compound(Shape::Vector, items) = &self.kind else { return false };
+        items.first().is_some_and(|mark| {
+            mark.literal() == Some(&Literal::Foreign) && mark.span.range().len() == "#s".len()
         })
     }
 }

@@ -20,6 +20,7 @@ pub(crate) enum DatumKind {
     List(Arc<[Datum]>),
     /// A list with a dot: the last item is the tail, and is not itself a list.
     Dotted(Arc<[Datum]>),
+    /// Also a prefab structure that holds an unquote: its `#s` is then a first, foreign item.
     Vector(Arc<[Datum]>),
     /// Racket's `#&datum`.
     Box(Arc<Datum>),

@@ -199,6 +199,12 @@ impl Lowering<'_> {
             }
         } else if matches!(&*spelling.to_ascii_lowercase(), "#ci" | "#cs") {
             inner.kind
+        } else if let (DatumKind::List(fields), "#s") = (&inner.kind, spelling)
+            && has_unquote(fields)
+        {
+            let span = Span { end: span.start + 2, ..span };
+            let mark = Datum { span, kind: DatumKind::Literal(Literal::Foreign) };
+            DatumKind::Vector([mark].into_iter().chain(fields.iter().cloned()).collect())
         } else {
             match self.tagged(&spelling[1..], inner.kind) {
                 Ok(kind) => kind,
@@ -261,4 +267,20 @@ fn abbreviation(mark: &str) -> Option<&'static str> {
         "#+@" => "ungexp-native-splicing",
         _ => return None,
     })
+}
+
+fn has_unquote(data: &[Datum]) -> bool {
+    let mut pending: Vec<&Datum> = data.iter().collect();
+    while let Some(datum) = pending.pop() {
+        match &datum.kind {
+            DatumKind::Symbol(name) if name.starts_with("unquote") => return true,
+            DatumKind::List(items)
+            | DatumKind::Dotted(items)
+            | DatumKind::Vector(items)
+            | DatumKind::Hash(items) => pending.extend(items.iter()),
+            DatumKind::Box(inner) => pending.push(inner),
+            _ => {}
+        }
+    }
+    false
 }

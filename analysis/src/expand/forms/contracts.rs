@@ -16,7 +16,15 @@ pub(super) const FORMS: &[Form] = &[
     Form::new("(struct/c name contract ...)", RACKET, Rewrite(arrow)),
     Form::new("(->* (domain ...) (optional ...) range)", RACKET, Rewrite(grouped_arrow)),
     Form::new("(->i ([name contract] ...) [name contract])", RACKET, Rewrite(dependent_arrow)),
+    Form::new("(%imported-contracts)", RACKET, Rewrite(imported_contracts)),
 ];
+
+/// Stands in a handler's body for the failure of any contract on an import.
+fn imported_contracts(this: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<Syntax> {
+    let may_fail = this.environment.exports_contracts
+        || this.dependencies.values().any(|it| it.environment.exports_contracts);
+    Ok(this.writer(form).form(if may_fail { "%may-fail" } else { "void" }, []))
+}
 
 fn arrow(this: &mut Expander, form: &Syntax, scope: ScopeId) -> Checked<Syntax> {
     contract(this, form, scope, form.operands()?.iter())

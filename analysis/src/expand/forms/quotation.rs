@@ -50,7 +50,9 @@ impl Quasiquoter<'_, '_> {
                 let pieces = self.pieces(items, level)?;
                 let Some(list) = self.build(pieces, None, template) else { return Ok(None) };
                 Ok(Some(match shape {
-                    Shape::Vector => self.expander.call_builtin("list->vector", [list], source),
+                    Shape::Vector if !template.is_prefab() => {
+                        self.expander.call_builtin("list->vector", [list], source)
+                    }
                     Shape::Hash => {
                         self.expander.call_builtin("make-immutable-hash", [list], source)
                     }

@@ -109,6 +109,8 @@ struct Structure<'s> {
     has_unknown_parent: bool,
     has_properties: bool,
     has_guard: bool,
+    /// Any module, and the reader, can make instances of a prefab type.
+    is_prefab: bool,
 }
 
 struct OwnField<'s> {
@@ -150,6 +152,7 @@ fn named<const IS_DEFINE_STRUCT: bool>(
         has_unknown_parent: false,
         has_properties: false,
         has_guard: false,
+        is_prefab: false,
     };
     structure.read_options(expander, form, options)?;
     let record_type = structure.declare(expander, form, scope);
@@ -177,7 +180,11 @@ impl<'s> Structure<'s> {
                 Malformed::at(option, "expected an option such as `#:mutable` here")
             })?;
             options = match (keyword.as_str(), rest) {
-                ("transparent" | "prefab" | "sealed" | "authentic", _) => rest,
+                ("transparent" | "sealed" | "authentic", _) => rest,
+                ("prefab", _) => {
+                    (self.is_prefab, self.has_unknown_parent) = (true, true);
+                    rest
+                }
                 ("mutable", _) => {
                     self.fields.iter_mut().for_each(|field| field.is_mutable = true);
                     rest
@@ -311,13 +318,19 @@ impl<'s> Structure<'s> {
             body,
         )?);
         let predicate = name.made_up(&format!("{type_name}?"), name);
-        members.push(expander.define_record_procedure(
-            &predicate,
-            record_type,
-            RecordOperation::Test,
-            form,
-            body,
-        )?);
+        members.push(if self.is_prefab {
+            let test = writer
+                .form("lambda", [writer.list([writer.name("value")]), writer.form("%boolean", [])]);
+            expander.define_as(&predicate, test, scope, form, body)?
+        } else {
+            expander.define_record_procedure(
+                &predicate,
+                record_type,
+                RecordOperation::Test,
+                form,
+                body,
+            )?
+        });
         let mut index =
             width - self.fields.iter().filter(|field| !field.is_automatic).count() as u32;
         for field in &self.fields {
@@ -329,7 +342,7 @@ impl<'s> Structure<'s> {
             {
                 // Racket's own tools take the type's name for an accessor's binder.
                 let accessor = name.made_up(&accessor, name);
-                let member = match field.is_automatic {
+                let member = match field.is_automatic || self.is_prefab {
                     true => {
                         expander.define_as(&accessor, unknown_code.clone(), scope, form, body)?
                     }

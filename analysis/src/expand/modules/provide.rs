@@ -105,7 +105,13 @@ impl Provider<'_, '_> {
                 specification.for_each_identifier(|piece, identifier, _| {
                     self.expander
                         .note_reference(piece, self.expander.resolve(identifier, self.scope));
-                    if identifier.name == "all-defined-out" {
+                    let is_all = identifier.name == "all-defined-out";
+                    for (own, _) in &self.body.definitions {
+                        if (is_all || *own == identifier) && exports.get(own.name).is_none() {
+                            exports.insert(own.name, Meaning::Unknown(own.name));
+                        }
+                    }
+                    if is_all {
                         self.body.definitions.iter().for_each(|&(_, it)| self.expander.share(it));
                     }
                 });
@@ -143,6 +149,7 @@ impl Provider<'_, '_> {
     }
 
     fn contracts(&mut self, clauses: &[Syntax], exports: &mut NameSet) {
+        self.expander.environment.exports_contracts = true;
         for clause in clauses {
             let contracts = match (clause.clause(), clause.list()) {
                 (Some(("struct", [name, fields, ..])), _) => {

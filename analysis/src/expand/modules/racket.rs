@@ -4,17 +4,17 @@ use super::locate::Locator;
 use super::provide::{provide, provide_contract};
 use super::{Failure, aliases};
 use crate::expand::body::Body;
-use crate::expand::dialect::Dialect;
-use crate::expand::environment::ScopeId;
+use crate::expand::dialect::{Certainty, Dialect, IMPLICIT_FORMS};
+use crate::expand::environment::{Meaning, ScopeId};
 use crate::expand::expander::Expander;
 use crate::expand::forms::Handler::Definition;
 use crate::expand::forms::{ALL, Form, RACKET};
 use crate::expand::name_set::NameSet;
-use crate::expand::tables::table;
-use crate::expand::tree::{Checked, Malformed, Syntax};
+use crate::expand::tables::{EntryKind, table};
+use crate::expand::tree::{Checked, Identifier, Malformed, Syntax};
 use crate::ir::Family;
 use crate::limits::with_stack;
-use crate::syntax::{FileId, Literal};
+use crate::syntax::{FileId, Literal, Symbol};
 
 pub(in crate::expand) const FORMS: &[Form] = &[
     Form::new("(require module ...)", RACKET, Definition(require)),
@@ -60,6 +60,8 @@ pub(super) fn inner_specifications(specification: &Syntax) -> Option<&[Syntax]> 
             operands.get(..1)
         }
         "prefix-in" | "prefix" | "prefix-all-except" => operands.get(1..2),
+        "matching-identifiers-in" | "filtered-in" => operands.get(1..2),
+        "subtract-in" => operands.get(..1),
         "combine-in" => Some(operands),
         "for-meta" | "only-meta-in" | "just-meta" if is_phase_zero => operands.get(1..),
         "for-syntax" | "for-template" | "for-label" | "for-meta" | "for-space" | "only-meta-in"
@@ -142,6 +144,11 @@ impl Expander<'_> {
             }
             (None, ModulePath::File(_)) => return Err(Failure::NotUnderstood),
             (None, ModulePath::Collection(name)) => {
+                if let Some(names) =
+                    unlike_racket(name).filter(|_| self.dialect.family == Family::Racket)
+                {
+                    return Ok(names);
+                }
                 return match table(Family::Racket, name) {
                     Some(table) if steps.is_empty() => Ok(NameSet::of_table(table)),
                     Some(_) => Err(Failure::NotUnderstood),
@@ -168,6 +175,23 @@ impl Expander<'_> {
         let unit = units.iter().rfind(|unit| unit.name == names.join(" "));
         unit.map(|unit| unit.exports.clone()).ok_or(Failure::NotUnderstood)
     }
+}
+
+/// The exports of a library whose names look like Racket's but work on other data: the reports'
+/// pairs are mutable ones, and the teaching loops take a string apart into strings.
+fn unlike_racket(library: &str) -> Option<NameSet> {
+    if library == "2htdp/abstraction" {
+        let kinds = ["", "/list", "/and", "/or", "/sum", "/product", "/string"];
+        let loops = kinds.iter().flat_map(|kind| [format!("for{kind}"), format!("for*{kind}")]);
+        return Some(NameSet::unknown().hiding(loops.map(|name| Symbol::from(&name))));
+    }
+    let report = Some(library).filter(|it| *it == "r5rs" || it.starts_with("rnrs"))?;
+    let exports = table(Family::Racket, &report.trim_end_matches("-6").replace('/', " "))?;
+    let on_pairs = exports.entries().filter(|(name, entry)| {
+        matches!(entry.kind, EntryKind::Procedure(_))
+            || matches!(name.as_str(), "quote" | "quasiquote")
+    });
+    Some(NameSet::of_table(exports).hiding(on_pairs.map(|(name, _)| name)))
 }
 
 /// A text by which `all-from-out` finds the `require` of the same module path.
@@ -212,6 +236,11 @@ fn require(expander: &mut Expander, form: &Syntax, _: ScopeId, body: &mut Body) 
             expander.ill_formed(specification, "", fault);
             NameSet::unknown()
         });
+        let is_rebound =
+            |&form: &&str| matches!(names.get(form.into()), Some(Meaning::Defined(..)));
+        if IMPLICIT_FORMS.iter().any(is_rebound) {
+            expander.dialect.certainty = Certainty::Guessed;
+        }
         let mut path = specification;
         while let Some([inner]) = inner_specifications(path) {
             path = inner;
@@ -236,6 +265,17 @@ fn imported(expander: &mut Expander, specification: &Syntax, body: &Body) -> Che
     }
     match specification.clause() {
         Some(("only-in" | "only", [_, chosen @ ..])) => expander.only(&names, &aliases(chosen)),
+        // Which names these let through is not worked out, so each may or may not hide another.
+        Some(("matching-identifiers-in" | "filtered-in" | "subtract-in", _)) => {
+            let is_new = |&(name, meaning): &(Symbol, Meaning)| match (
+                expander.resolve(Identifier::plain(name), body.scope),
+                meaning,
+            ) {
+                (Meaning::Standard(old), Meaning::Standard(new)) => old.builtin != new.builtin,
+                _ => true,
+            };
+            Ok(NameSet::unknown().hiding(names.entries().into_iter().filter(is_new).map(|it| it.0)))
+        }
         // What is imported for templates can be provided to an importer's macros.
         Some(("for-template", _)) => Ok(NameSet::unknown()),
         Some(("except-in" | "all-except", [_, hidden @ ..])) => expander.except(names, hidden),

@@ -11,7 +11,7 @@ use super::writer::Replacement;
 use crate::ide::cursor::{path_to, symbol};
 use crate::ide::workspace::Expansion;
 use crate::ide::{Analysis, Edit, Snapshot};
-use crate::ir::{ExprId, ExprKind, Names, Program};
+use crate::ir::{Binding, BindingKind, ExprId, ExprKind, Names, Program};
 use crate::limits::{Cancellation, Cancelled, Limits};
 use crate::syntax::{FileId, Severity, Span};
 
@@ -85,7 +85,11 @@ impl<'a> Moves<'a> {
     fn keep_names(&self, old: &Names, new: &Names) -> bool {
         let meanings = |names: &Names, span: Span, place: &dyn Fn(Span) -> Span| -> FxHashSet<_> {
             let bindings = occurrences_at(names, span).iter().map(|it| &names.bindings[it.binding]);
-            bindings.map(|binding| (binding.name, binding.binder.map(place))).collect()
+            let family = |binding: &Binding| match binding.kind {
+                BindingKind::BuiltinProcedure(builtin) => Some(builtin.family),
+                _ => None,
+            };
+            bindings.map(|it| (it.name, family(it), it.binder.map(place))).collect()
         };
         self.originals.iter().all(|(&span, &original)| {
             let now = meanings(new, span, &|binder| self.original(binder));

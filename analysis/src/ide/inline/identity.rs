@@ -30,7 +30,18 @@ impl Identities {
         }
         let values = |expr| facts.flow_in(expr, Round::Second).map_or(Vec::new(), |it| it.values);
         let mut observed = FxHashSet::default();
-        for expr in &facts.code.program.exprs {
+        let program = &facts.code.program;
+        for expr in &program.exprs {
+            let name = match expr.kind {
+                ExprKind::Builtin(builtin) => builtin.name.as_str(),
+                ExprKind::Variable(variable) => program.variables[variable].name.as_str(),
+                _ => "",
+            };
+            // The keys of these may come inside lists, where they are not followed.
+            let is_by_eq = name.contains("hasheq") || name.contains("seteq");
+            if is_by_eq && !identities.kinds.contains(&Kind::Pair) {
+                identities.kinds.push(Kind::Pair);
+            }
             let ExprKind::Call(call) = &expr.kind else { continue };
             for name in builtin_names(facts, &values(call.operator)) {
                 let argument =
@@ -45,6 +56,13 @@ impl Identities {
                         observed.extend(argument(0))
                     }
                     "%hash-add!" => observed.extend(argument(1)),
+                    // Racket interns the strings in a program's text.
+                    "hash-set" | "hash-set!" | "%hash-with" => observed.extend(
+                        [argument(0), argument(1)]
+                            .concat()
+                            .into_iter()
+                            .filter(|it| it.as_object().is_some()),
+                    ),
                     // Which arguments these get is not followed.
                     "apply" | "call-with-values" => {
                         let passed = [argument(0), argument(1)].concat();

@@ -116,6 +116,9 @@ impl<'a> Inliner<'a> {
 
         let operands: Vec<Operand> = drafts.into_iter().map(|draft| draft.operand).collect();
         let wrapper = self.wrapper(site, callee, expr, &operands, keeps_operator);
+        if keeps_operator && self.teaching_language(site.form.span).is_some() {
+            return Err(Refusal::NoSequence);
+        }
         let mut needed = Vec::new();
         needed.extend((wrapper == Wrapper::Let).then_some("let"));
         needed.extend((wrapper == Wrapper::Begin).then_some("begin"));
@@ -161,12 +164,15 @@ impl<'a> Inliner<'a> {
 
     /// The analysis lends the teaching languages what they lack, so it would not notice.
     fn check_language_has(&self, name: &'static str, call: Span) -> Result<(), Refusal> {
-        let language = self.analysis.expansion.parsed(call.file).and_then(|parsed| parsed.language);
-        let teaching = language.filter(|(language, _)| language.starts_with("htdp/"));
-        match teaching.and_then(|(language, _)| tables::table(Family::Racket, &language)) {
+        match self.teaching_language(call).and_then(|it| tables::table(Family::Racket, &it)) {
             Some(table) if table.get(name.into()).is_none() => Err(Refusal::KeywordMissing(name)),
             _ => Ok(()),
         }
+    }
+
+    fn teaching_language(&self, call: Span) -> Option<Symbol> {
+        let (language, _) = self.analysis.expansion.parsed(call.file)?.language?;
+        (language.starts_with("htdp/") || language.starts_with("lang/htdp-")).then_some(language)
     }
 
     /// Pairs the call's arguments with the parameters.
@@ -256,6 +262,14 @@ impl<'a> Inliner<'a> {
             let parent = code.structure.exprs[read].parent.map(|it| &code.program.exprs[it].kind);
             matches!(parent, Some(ExprKind::Call(call)) if call.operator == read)
         };
+        // The first teaching languages take only a name as an operator.
+        let is_name = matches!(draft.operand.text, OperandText::Given(it) if symbol(it).is_some());
+        if !is_name
+            && reads.iter().any(is_called)
+            && self.teaching_language(site.form.span).is_some()
+        {
+            return false;
+        }
         if self.is_copyable(draft) {
             return true;
         }

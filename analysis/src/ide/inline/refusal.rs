@@ -21,6 +21,7 @@ pub(super) enum Refusal {
     UnknownCallee,
     SeveralCallees(usize),
     NotAlwaysProcedure,
+    MaybeWrapped,
     NoBody(Option<Symbol>),
     OtherModule,
     MadeByMacro,
@@ -33,6 +34,7 @@ pub(super) enum Refusal {
     OpaqueBody(Option<Symbol>),
     Shadowed(Symbol, Span),
     MaybeShadowed(Symbol, Span),
+    Imported(Symbol),
     OutOfScope(Symbol),
     Redefined(Symbol, Span),
     /// The variable, where the closure is made, and what the proof met.
@@ -43,6 +45,7 @@ pub(super) enum Refusal {
     OrderOfEffects,
     KeywordRebound(&'static str, Span),
     KeywordMissing(&'static str),
+    NoSequence,
     MeaningChanged,
 
     // Inlining every call.
@@ -125,6 +128,13 @@ impl Refusal {
                 format!("the edit needs `{name}`, which this language lacks")
             }
             Refusal::MeaningChanged => "the edited text would not expand as intended".into(),
+            Refusal::MaybeWrapped => "a contract may have wrapped the procedure in checks".into(),
+            Refusal::Imported(name) => {
+                format!("the procedure needs `{name}`, which an import hides here")
+            }
+            Refusal::NoSequence => {
+                "the edit needs a body of several expressions, which this language lacks".into()
+            }
             Refusal::NoCalls => "nothing calls it directly".into(),
             Refusal::Recursive => "it calls itself".into(),
             Refusal::AtCall(at, why) => {

@@ -3,13 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::refusal::Refusal;
-use crate::expand::tables;
+use crate::expand::{Module, tables};
 use crate::ir::{Binding, BindingId, BindingKind, Family, MacroUse, Names, Occurrence};
 use crate::syntax::{Span, Symbol};
 
 /// A module's [`Names`], indexed so that each question takes logarithmic time.
 pub(super) struct Scopes<'a> {
     pub names: &'a Names,
+    module: &'a Module,
     family: Family,
     /// For each name, its local bindings in the order in which their scopes start.
     locals: FxHashMap<Symbol, Vec<Local>>,
@@ -38,7 +39,7 @@ struct Local {
 }
 
 impl<'a> Scopes<'a> {
-    pub fn new(names: &'a Names, family: Family) -> Scopes<'a> {
+    pub fn new(names: &'a Names, module: &'a Module, family: Family) -> Scopes<'a> {
         let mut locals = FxHashMap::<_, Vec<Local>>::default();
         let mut top_level = FxHashMap::<_, Vec<_>>::default();
         let mut binders = Vec::new();
@@ -68,12 +69,17 @@ impl<'a> Scopes<'a> {
         let mut outer_macro_uses = names.macro_uses.clone();
         outer_macro_uses.sort_by_key(|it| (it.span.file, it.span.start, !it.span.end));
         outer_macro_uses.dedup_by(|later, earlier| earlier.span.contains(later.span));
-        Scopes { names, family, locals, top_level, binders, outer_macro_uses, macro_uses }
+        Scopes { names, module, family, locals, top_level, binders, outer_macro_uses, macro_uses }
     }
 
     /// Checks that a name of a procedure's body means the same at a call.
     pub fn check(&self, free: FreeName, call: Span) -> Result<(), Refusal> {
         let FreeName { name, span, binding } = free;
+        match [call, span].map(|at| self.module.inner_import(name, at)) {
+            [here, there] if here == there => {}
+            [Some(_), _] => return Err(Refusal::Imported(name)),
+            [None, _] => return Err(Refusal::OutOfScope(name)),
+        }
         let is_local = |&id: &BindingId| {
             let binding = &self.names.bindings[id];
             binding.scope.is_some_and(|scope| !binding.is_top_level || scope.end != u32::MAX)
@@ -95,6 +101,9 @@ impl<'a> Scopes<'a> {
     /// Checks that the module does not give its own meaning to a name that the edit writes.
     pub fn check_built_in(&self, name: &'static str, call: Span) -> Result<(), Refusal> {
         let symbol = Symbol::from(name);
+        if let Some(importer) = self.module.inner_import(symbol, call) {
+            return Err(Refusal::KeywordRebound(name, importer));
+        }
         let own =
             self.local(symbol, call).or_else(|| self.top_level.get(&symbol)?.first().copied());
         own.map_or(Ok(()), |own| {

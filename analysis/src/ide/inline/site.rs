@@ -56,6 +56,9 @@ impl<'a> Inliner<'a> {
             is_higher_order |= named.is_none();
             let first = named.map_or_else(|| self.only_callee(call.operator), Ok)?;
             let callee = self.callee(self.clause(first, call)?)?;
+            if named.is_none() && self.may_wrap_procedures {
+                return Err(Refusal::MaybeWrapped);
+            }
             self.check_defined(copy, call)?;
             self.check_names(&site, &callee)?;
             self.check_opaque_definitions(&site, &callee, copy)?;

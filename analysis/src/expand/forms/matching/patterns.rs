@@ -209,6 +209,11 @@ impl<'e, 'a> Grammar<'e, 'a> {
             return Ok(Pattern::List(self.items(items, part)?, Box::new(tail)));
         }
         match &syntax.kind {
+            SyntaxKind::Compound(_, items) if syntax.is_prefab() => {
+                // The mark and the key come before the fields.
+                let fields = items.iter().skip(2).filter_map(|field| part(self, field).ok());
+                Ok(Pattern::Unknown(Vec::new(), fields.collect()))
+            }
             SyntaxKind::Compound(Shape::Vector, items) => {
                 Ok(Pattern::Vector(self.items(items, part)?))
             }

@@ -3,6 +3,7 @@ mod generated;
 mod generator;
 mod programs;
 mod proofs;
+mod racket;
 mod refusals;
 
 use expect_test::Expect;

@@ -1,0 +1,3 @@
+#lang racket
+(provide (contract-out [f (-> positive? any)]))
+(define (f x) x)

@@ -1,0 +1,10 @@
+#lang racket
+(module other racket (provide v) (struct p (x) #:prefab) (define v (p 1)))
+(require 'other)
+(struct p (x) #:prefab)
+(define #|? covers 1|#field (p-x v))
+(define #|? covers #t|#was-read (p? (read (open-input-string "#s(p 1)"))))
+(define #|? covers 1|#matched (match (p 1) [`#s(p ,x) x] [_ 'no]))
+(define n 1)
+(define q `#s(p ,(set! n "a")))
+(define #|? covers "a"|#later n)

@@ -1,0 +1,3 @@
+#lang racket
+(provide (rename-out [ap #%app]))
+(define-syntax-rule (ap f a ...) (begin (display "!") (f a ...)))
