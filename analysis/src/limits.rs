@@ -111,7 +111,7 @@ impl Default for Limits {
             pattern_size: 400,
             spliced_files: 1_000,
             spelling_comparisons: 500_000,
-            linked_nodes: 20_000,
+            linked_nodes: 10_000,
 
             solver_steps: 2_000_000,
             solver_steps_per_node: 400,

@@ -7,6 +7,10 @@
 //! - `GROUP.txt`: a name; the libraries that hold it; `macro`, `value` or an arity such as `1-2`,
 //!   `0-` or, with keywords, `2-2k`; then the binding's family and own name, where these differ.
 
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
 use crate::ir::{Arity, Family};
 use crate::syntax::Symbol;
 
@@ -73,7 +77,12 @@ pub(crate) fn default_table(family: Family) -> Table {
 
 impl Table {
     pub fn get(self, name: Symbol) -> Option<Entry> {
-        rows(self.group.names, &name).find_map(|row| self.entry(name, row))
+        thread_local! {
+            /// Modules ask for the same few names again and again.
+            static FOUND: RefCell<FxHashMap<(*const str, Symbol), Option<Entry>>> = RefCell::default();
+        }
+        let search = || rows(self.group.names, &name).find_map(|row| self.entry(name, row));
+        FOUND.with_borrow_mut(|found| *found.entry((self.parts, name)).or_insert_with(search))
     }
 
     /// Every export, in the order of the names.

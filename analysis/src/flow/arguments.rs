@@ -213,9 +213,14 @@ impl Store {
         if self.program().family == Family::Racket {
             return self.exclude(result, Kinds::VALUES);
         }
-        let ways = self.receive(result);
-        let firsts: SmallVec<[SetId; 4]> =
-            ways.iter().map(|way| way.get(0).unwrap_or(SetId::VOID)).collect();
+        let mut firsts: SmallVec<[SetId; 8]> = smallvec![self.exclude(result, Kinds::VALUES)];
+        for object in self.copy(result).into_iter().filter_map(Value::as_object) {
+            match self.object(object).shape {
+                Shape::Values(0) => firsts.push(SetId::VOID),
+                Shape::Values(_) | Shape::SomeValues => firsts.push(self.read_field(object, 0)),
+                _ => {}
+            }
+        }
         self.join_all(&firsts)
     }
 

@@ -66,7 +66,9 @@ impl Solver<'_> {
     }
 
     fn refuse(&mut self, procedure: ProcedureId, arguments: &Arguments) {
-        if let Some(stop) = self.store.refusal(procedure, arguments) {
+        if self.stop != Some(Stop::Deliberate)
+            && let Some(stop) = self.store.refusal(procedure, arguments)
+        {
             self.note(stop);
         }
     }

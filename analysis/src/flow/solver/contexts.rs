@@ -163,8 +163,8 @@ impl Solver<'_> {
         mut parameters: Parameters,
     ) -> ActivationId {
         let again = (key.lambda, key.environment, Context::Again(ancestor));
-        let callee = match self.contexts.get(&again) {
-            Some(&later) => later,
+        let callee = match self.contexts.get(&again).copied() {
+            Some(later) => later,
             None if self.keeps_first_entry_apart(ancestor)
                 && !self.includes(ancestor, &parameters) =>
             {
@@ -182,7 +182,7 @@ impl Solver<'_> {
     fn keeps_first_entry_apart(&self, activation: ActivationId) -> bool {
         let budget = self.budgets.of(self.graph.activations[activation].lambda);
         match self.states[activation].context {
-            Context::Use { .. } => self.attempt != Attempt::Coarse,
+            Context::Use { .. } => self.attempt == Attempt::Hopeful,
             Context::Arguments(..) => {
                 budget.is_some_and(|it| it.is_small && it.spent < it.contexts)
             }
@@ -265,12 +265,9 @@ impl Solver<'_> {
         self.contexts.entry((key.lambda, key.environment, new)).or_insert(activation);
     }
 
-    fn includes(&self, activation: ActivationId, parameters: &Parameters) -> bool {
+    fn includes(&mut self, activation: ActivationId, parameters: &Parameters) -> bool {
         let held = &self.states[activation].parameters;
-        let covers = |(&old, &new): (&SetId, &SetId)| {
-            old == new || self.store.values(new).iter().all(|&value| self.store.covers(old, value))
-        };
-        held.iter().zip(parameters).all(covers)
+        held.iter().zip(parameters).all(|(&old, &new)| self.store.includes(old, new))
     }
 
     fn grow(&mut self, activation: ActivationId, parameters: &Parameters, is_recursive: bool) {

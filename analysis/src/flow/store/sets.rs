@@ -72,6 +72,7 @@ struct Set {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Question {
     Join(SetId),
+    Includes(SetId),
     Restrict(Kinds),
     Exclude(Kinds),
     General(Kinds),
@@ -155,6 +156,15 @@ impl Store {
         }
     }
 
+    /// Whether a set covers every value of another.
+    pub fn includes(&mut self, set: SetId, other: SetId) -> bool {
+        let answer = |store: &mut Store| {
+            let is_included = store.values(other).iter().all(|&value| store.covers(set, value));
+            if is_included { set } else { other }
+        };
+        set == other || self.memoised(set, Question::Includes(other), answer) == set
+    }
+
     pub fn singleton(&mut self, value: Value) -> SetId {
         self.intern(&[value])
     }
@@ -191,6 +201,13 @@ impl Store {
         let mut distinct = SmallVec::<[SetId; 16]>::from_slice(sets);
         distinct.sort_unstable();
         distinct.dedup();
+        if distinct.len() <= 3 {
+            return self.join_all(&distinct);
+        }
+        // A large set mostly includes the others, which the memo then knows at once.
+        let largest =
+            distinct.iter().copied().max_by_key(|&set| self.values(set).len()).unwrap_or_default();
+        distinct.retain(|set| *set == largest || !self.includes(largest, *set));
         if distinct.len() <= 3 {
             return self.join_all(&distinct);
         }
@@ -265,7 +282,9 @@ impl Store {
         let slot = FxBuildHasher.hash_one((set, question)) as usize & (self.sets.memo.len() - 1);
         if let Some((asked, what, epoch, result)) = self.sets.memo[slot]
             && (asked, what) == (set, question)
-            && (epoch == self.sets.epoch || result == set || !matches!(question, Question::Join(_)))
+            && (epoch == self.sets.epoch
+                || result == set
+                || !matches!(question, Question::Join(_) | Question::Includes(_)))
         {
             return result;
         }
