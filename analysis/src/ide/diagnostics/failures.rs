@@ -19,10 +19,13 @@ const MOST_CALLERS: usize = 3;
 
 pub(super) fn warnings(analysis: &Analysis, failures: &mut Failures) -> Vec<Diagnostic> {
     let facts = &analysis.facts;
-    if is_data(analysis) {
-        return Vec::new();
-    }
+    let tables = tables(analysis);
+    let is_code = |span: Span| {
+        let next = tables.get(tables.partition_point(|table| table.end <= span.start));
+        !next.is_some_and(|table| table.contains(span))
+    };
     let doomed: Vec<_> = (suspects(facts).into_iter())
+        .filter(|&(span, _)| is_code(span))
         .filter_map(|(span, exprs)| Some((span, failures.of(&exprs)?, exprs)))
         .filter(|(_, failure, exprs)| is_own_doing(facts, failure, exprs[0]))
         .collect();
@@ -53,14 +56,18 @@ pub(super) fn is_guessed(facts: &Facts, expr: ExprId) -> bool {
         .any(|it| matches!(facts.code.program.exprs[it].kind, ExprKind::Opaque(_)))
 }
 
-/// Whether a file is a table that some program reads: no form in it starts with a name, however
-/// many brackets open first.
-fn is_data(analysis: &Analysis) -> bool {
-    analysis.data(analysis.file).iter().all(|form| {
-        let leftmost =
-            std::iter::successors(Some(form), |&outer| cursor::children(outer).first()).last();
-        leftmost.and_then(cursor::symbol).is_none()
-    })
+/// The top-level forms that are data for some program to read. They start with a constant, and
+/// either deep in brackets or as most of the file's forms do: a lone `(1 + 2)` is a slip.
+fn tables(analysis: &Analysis) -> Vec<Span> {
+    let forms = analysis.data(analysis.file);
+    let depth_of_constant = |form| {
+        let leftmost = std::iter::successors(Some(form), |&outer| cursor::children(outer).first());
+        let (depth, leaf) = leftmost.enumerate().last()?;
+        (depth > 0 && cursor::symbol(leaf).is_none()).then_some((depth, form.span))
+    };
+    let found: Vec<_> = forms.iter().filter_map(depth_of_constant).collect();
+    let is_usual = found.len() > 2 && 2 * found.len() > forms.len();
+    found.into_iter().filter(|&(depth, _)| is_usual || depth > 1).map(|(_, span)| span).collect()
 }
 
 /// The forms in the program's own text that somewhere do not return, each with all its expressions.

@@ -208,7 +208,9 @@ fn a_test_that_is_not_understood_gets_the_benefit_of_the_doubt() {
 }
 
 #[test]
-fn a_file_of_data_is_no_program() {
+fn a_table_of_data_is_no_code() {
+    check_quiet("(\"a\" 1) (\"b\" 2) (\"c\" 3) (define end 0)");
+    assert!(found("(1 + 2)", false).contains("not-a-procedure"));
     check_quiet("((10 (\"black\" 1) (\"white\" (lambda (x) x))))");
 }
 
