@@ -48,8 +48,7 @@ schemeflow-analysis.path = "../schemeflow-analysis-$version"
 
 [profile.dev]
 debug = false
-package."*".opt-level = 1
-package.schemeflow-analysis.opt-level = 0
+$(grep '\.opt-level = ' "$checkout/Cargo.toml" | sed 's/^/package./')
 TOML
 cargo update --quiet --offline --workspace
 check packaged --path .

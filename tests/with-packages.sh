@@ -8,4 +8,4 @@ cd "$(dirname "$0")/.."
 source tests/tools.sh
 
 scheme_packages
-cargo test --locked --workspace --tests --no-fail-fast "${@:---release}" -- --ignored
+cargo test --locked --package schemeflow-analysis --lib "${@:---release}" -- --ignored

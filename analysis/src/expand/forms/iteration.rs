@@ -3,9 +3,11 @@
 //! The code is written to be analysed, not run. Each level of clauses is a loop that may stop at any
 //! time, and that takes any element of each sequence on each turn:
 //!
-//!     (for/fold ([sum 0]) ([n numbers]) BODY)
-//!     (let ([s numbers])
-//!       (let next ([sum 0]) (if (%boolean) sum (let ([n (%element s)]) (next BODY)))))
+//! ```scheme
+//! (for/fold ([sum 0]) ([n numbers]) BODY)
+//! (let ([s numbers])
+//!   (let next ([sum 0]) (if (%boolean) sum (let ([n (%element s)]) (next BODY)))))
+//! ```
 //!
 //! That allows every real run, also one that `#:break` or `for/first` cuts short.
 

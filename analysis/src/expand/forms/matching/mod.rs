@@ -5,8 +5,10 @@
 //! where a failure has no value. So the tests narrow the pattern's variables and the later clauses,
 //! and there are no failure procedures to stand between a variable and its uses.
 //!
-//!     (match v [(list 'a n) BODY] MORE …)
-//!     (cond [(and (pair? v) …) (if (pair? v) (… (let ([n …]) BODY)) (%none))] MORE …)
+//! ```scheme
+//! (match v [(list 'a n) BODY] MORE …)
+//! (cond [(and (pair? v) …) (if (pair? v) (… (let ([n …]) BODY)) (%none))] MORE …)
+//! ```
 //!
 //! Budget: `Limits::pattern_size`. Gap: a match expander is unknown code.
 
