@@ -24,3 +24,4 @@
 
 (list #|? values string|#(regexp-replace #rx"a" "abc" "x") #|? covers bytevector|#(regexp-replace #rx#"a" "abc" #"x"))
 (list #|? values null|#(remove 1 '() =) #|? values null|#(set-remove '() 1))
+(list #|? values 3 1 2|#(argmin abs (list 3 1 2)))

@@ -62,8 +62,8 @@
 
 (define (splitf-at items keep?) (values (takef items keep?) (dropf items keep?)))
 
-(define (argmin measure items) (for-each measure items) (list-ref items 0))
-(define (argmax measure items) (for-each measure items) (list-ref items 0))
+(define (argmin measure items) (for-each measure items) (list-ref items (%number)))
+(define (argmax measure items) (for-each measure items) (list-ref items (%number)))
 
 (define (index-of items item [same? equal?])
   (index-where items (lambda (other) (same? other item))))

@@ -1,11 +1,12 @@
 //! Constant folding on small exact integers.
 
 use crate::flow::{Arguments, SetId, Store, Value};
+use crate::ir::Family;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Arithmetic {
     Number(fn(&[i64]) -> Option<i64>),
-    /// It fails where its second argument is an exact zero.
+    /// It may fail where its second argument is an exact zero.
     Division(fn(&[i64]) -> Option<i64>),
     Test(fn(&[i64]) -> Option<bool>),
 }
@@ -53,8 +54,8 @@ impl Arithmetic {
 
     /// The result, where each argument is one known integer.
     pub(super) fn fold(self, store: &mut Store, arguments: &Arguments) -> Option<SetId> {
-        let divisor = arguments.positional.get(1).and_then(|&set| store.only_value(set));
-        if matches!(self, Arithmetic::Division(_)) && divisor == Some(Value::Integer(0)) {
+        if matches!(self, Arithmetic::Division(_)) && divides_by_zero(store, &arguments.positional)
+        {
             return Some(SetId::EMPTY);
         }
         let mut integers = smallvec::SmallVec::<[i64; 4]>::new();
@@ -78,4 +79,12 @@ impl Arithmetic {
             Arithmetic::Test(_) => SetId::BOOLEAN,
         }
     }
+}
+
+/// Chez Scheme lets an inexact number be divided by an exact zero; Guile and Racket do not.
+fn divides_by_zero(store: &Store, operands: &[SetId]) -> bool {
+    let &[dividend, divisor, ..] = operands else { return false };
+    let is_exact = store.values(dividend).iter().all(|value| matches!(value, Value::Integer(_)));
+    store.only_value(divisor) == Some(Value::Integer(0))
+        && (is_exact || matches!(store.program().family, Family::Guile | Family::Racket))
 }

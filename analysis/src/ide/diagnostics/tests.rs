@@ -97,17 +97,18 @@ fn wrong_kinds_and_missing_parts() {
 #[test]
 fn unfit_arguments() {
     check(
-        "(length (cons 1 2)) (append 1 '(2)) (apply + 1) (list-ref '(1 2) 2) (/ (read) 0) ((delay 1))",
+        "(length (cons 1 2)) (append 1 '(2)) (apply + 1) (list-ref '(1 2) 2) (/ 1 0) ((delay 1))",
         expect![[r#"
             (length (cons 1 2)) [wrong-kind] `length` cannot work on `(pair 1 2)`
             (append 1 '(2)) [wrong-kind] `append` cannot work on `1`
             (apply + 1) [wrong-kind] `apply` cannot work on `1`
             (list-ref '(1 2) 2) [no-such-part] `list-ref` asks for a part that `(list 1 2)` does not have
-            (/ (read) 0) [division-by-zero] the divisor is zero
+            (/ 1 0) [division-by-zero] the divisor is zero
             ((delay 1)) [not-a-procedure] a promise is called, but it is not a procedure
         "#]],
     );
     check_quiet("(use-modules (ice-9 match)) (eq? 1 1 1)");
+    check_quiet("(/ 2.5 0)");
 }
 
 #[test]

@@ -106,6 +106,10 @@ fn list(datum: &Datum, lines: &mut Vec<(u32, String)>) {
     let offset = datum.span.start;
     let (opening, items): (&[&str], &[Datum]) = match &datum.kind {
         DatumKind::List(items) | DatumKind::Dotted(items) => (&["("], items),
+        // A prefab structure that holds an unquote.
+        DatumKind::Vector(items) if items.first().is_some_and(|mark| mark.span.start == offset) => {
+            return list(&items[0], lines);
+        }
         DatumKind::Vector(items) => (&["vector", "("], items),
         DatumKind::Box(inner) => {
             lines.push((offset, "box".into()));
