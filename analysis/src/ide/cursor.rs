@@ -84,6 +84,11 @@ pub(super) fn head(form: &Datum) -> Option<Symbol> {
     }
 }
 
+/// The name at the head of the form with just this span.
+pub(super) fn head_at(data: &[Datum], span: Span) -> Option<Symbol> {
+    head(path_to_span(data, span)?.last()?)
+}
+
 /// Whether `part` is the mark of an abbreviation, as the `'` of `'x` is.
 pub(super) fn is_mark(form: &Datum, part: &Datum) -> bool {
     part.span.start == form.span.start && symbol(part).is_some()

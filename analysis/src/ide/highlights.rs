@@ -54,7 +54,7 @@ impl Analysis {
             (program.clauses(first).collect::<Vec<_>>(), 0, Vec::new());
         while let Some(&lambda) = entered.get(done) {
             done += 1;
-            for tail in self.tails(program.lambdas[lambda].body) {
+            for tail in program.tails(program.lambdas[lambda].body) {
                 let source = program.exprs[tail].source;
                 let callee = match &program.exprs[tail].kind {
                     ExprKind::Call(call) => named_lambda(&self.code, call.operator),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Analysis, Span, Survey, cursor};
 use crate::flow::{ActivationId, Point, Procedure, Round, Value, Via};
-use crate::ir::{ExprId, ExprKind, LambdaId, LambdaRole, gives_value_to};
+use crate::ir::{ExprId, ExprKind, LambdaId, LambdaRole};
 
 /// The links of the call and of the procedure around a place.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -45,19 +45,6 @@ impl Survey {
 }
 
 impl Analysis {
-    /// The expressions in tail position in a body, other than those that only pass a value on.
-    pub(super) fn tails(&self, body: ExprId) -> Vec<ExprId> {
-        let (mut pending, mut tails) = (vec![body], Vec::new());
-        while let Some(expr) = pending.pop() {
-            let (kind, before) = (&self.code.program.exprs[expr].kind, pending.len());
-            kind.for_each_child(|child| {
-                pending.extend(gives_value_to(child, kind).then_some(child))
-            });
-            tails.extend((pending.len() == before).then_some(expr));
-        }
-        tails
-    }
-
     /// The text that stands for an expression: for the temporary of an `or`, its operand, and for
     /// what else a form adds, the form's opening.
     pub(super) fn shown_as(&self, mut expr: ExprId) -> Option<Span> {
@@ -92,7 +79,7 @@ impl Analysis {
                 continue;
             }
             let lambda = facts.graph.activations[activation].lambda;
-            for expr in self.tails(self.code.program.lambdas[lambda].body) {
+            for expr in self.code.program.tails(self.code.program.lambdas[lambda].body) {
                 let point = Point { activation, expr };
                 if facts.graph.value(point, round).is_none_or(|set| set.is_empty()) {
                     continue;

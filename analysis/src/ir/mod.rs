@@ -95,6 +95,20 @@ impl Program {
         defined
     }
 
+    /// The expressions in tail position that give `body` its value, in the order written.
+    pub fn tails(&self, body: ExprId) -> Vec<ExprId> {
+        let (mut pending, mut tails) = (vec![body], Vec::new());
+        while let Some(expr) = pending.pop() {
+            match &self.exprs[expr].kind {
+                &ExprKind::If { then, otherwise, .. } => pending.extend([otherwise, then]),
+                &ExprKind::Let { body, .. } => pending.push(body),
+                ExprKind::Block { steps, .. } => pending.extend(steps.last()),
+                _ => tails.push(expr),
+            }
+        }
+        tails
+    }
+
     /// A lambda's clauses: itself, then the further clauses of its `case-lambda`.
     pub fn clauses(&self, first: LambdaId) -> impl Iterator<Item = LambdaId> + '_ {
         std::iter::successors(Some(first), |&clause| self.lambdas[clause].next_clause)

@@ -7,7 +7,7 @@ use anyhow::Context;
 use schemeflow_analysis::ide::{self, Step};
 
 use super::Outcome;
-use super::session::{Session, Target};
+use super::session::{NO_EXPRESSION, Session, Target};
 use super::terminal::{harmless, print_json};
 use crate::values::Explanation;
 
@@ -29,8 +29,7 @@ pub(super) fn run(
     let (analysis, offset) = session.open(&arguments.target)?;
     let offset = offset.context("name a place in the file, as FILE:LINE:COL")?;
     let survey = session.snapshot().survey(analysis.file(), &session.cancellation)?;
-    let explanations = (survey.explain(offset, &session.cancellation)?)
-        .context("there is no expression there: point at a name, or at a form's opening bracket")?;
+    let explanations = (survey.explain(offset, &session.cancellation)?).context(NO_EXPRESSION)?;
     if explanations.is_empty() && !arguments.json {
         writeln!(out, "No value gets here.")?;
     }

@@ -9,7 +9,7 @@ use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
 use super::Outcome;
-use super::session::{Session, Target};
+use super::session::{NO_EXPRESSION, Session, Target};
 use super::terminal::{harmless, print_json};
 use crate::values::Flow;
 
@@ -44,9 +44,7 @@ pub(super) fn run(
             )?;
         }
         (Some(offset), false) => {
-            let hover = (survey.hover(offset)).context(
-                "there is no expression there: point at a name, or at a form's opening bracket",
-            )?;
+            let hover = (survey.hover(offset)).context(NO_EXPRESSION)?;
             let (bold, text) = (Style::new().bold(), hover.to_string());
             let (code, notes) = text.split_at(hover.code.len());
             writeln!(out, "{bold}{}{bold:#}{}", harmless(code), harmless(notes))?;

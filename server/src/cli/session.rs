@@ -14,6 +14,10 @@ use schemeflow_analysis::ide::{
 use crate::files::RealFiles;
 use crate::places::Places;
 
+/// What is wrong with a [`Target`] whose place has no flow set.
+pub(super) const NO_EXPRESSION: &str =
+    "there is no expression there: point at a name, or at a form's opening bracket";
+
 /// The flags that every command takes.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Settings")]

@@ -170,17 +170,7 @@ impl Search<'_> {
     /// The expressions in tail position that give an activation its results.
     fn exits(&self, activation: ActivationId) -> Vec<Point> {
         let program = &self.facts.code.program;
-        let mut pending =
-            vec![program.lambdas[self.facts.graph.activations[activation].lambda].body];
-        let mut exits = Vec::new();
-        while let Some(expr) = pending.pop() {
-            match &program.exprs[expr].kind {
-                &ExprKind::If { then, otherwise, .. } => pending.extend([otherwise, then]),
-                &ExprKind::Let { body, .. } => pending.push(body),
-                ExprKind::Block { steps, .. } => pending.extend(steps.last()),
-                _ => exits.push(Point { activation, expr }),
-            }
-        }
-        exits
+        let body = program.lambdas[self.facts.graph.activations[activation].lambda].body;
+        program.tails(body).into_iter().map(|expr| Point { activation, expr }).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::flow::{Facts, Failure, Fault, Kinds, Procedure, ProcedureId, Round, Value, primitives};
 use crate::ide::Analysis;
-use crate::ide::cursor::{head, path_to_span};
+use crate::ide::cursor::head_at;
 use crate::ide::note::{counted, excerpt};
 use crate::ir::{Arity, ExprKind, LambdaRole, Provenance};
 use crate::syntax::Span;
@@ -191,8 +191,7 @@ pub(super) fn values(analysis: &Analysis, values: &[Value]) -> String {
 }
 
 fn head_name(analysis: &Analysis, span: Span) -> Option<String> {
-    let name = head(path_to_span(analysis.data(span.file), span)?.last()?)?;
-    Some(format!("`{name}`"))
+    head_at(analysis.data(span.file), span).map(|name| format!("`{name}`"))
 }
 
 /// "a pair", "a string or a character".

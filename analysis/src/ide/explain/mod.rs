@@ -242,9 +242,8 @@ fn name(analysis: &Analysis, activation: ActivationId) -> Option<String> {
 
 /// The user's name for what a call applies.
 fn operator(analysis: &Analysis, call: Point) -> String {
-    let form = place(analysis, call)
-        .and_then(|span| super::cursor::path_to_span(analysis.data(span.file), span));
-    form.and_then(|path| super::cursor::head(path.last()?))
+    place(analysis, call)
+        .and_then(|span| super::cursor::head_at(analysis.data(span.file), span))
         .map_or("this call".to_owned(), |name| format!("`{name}`"))
 }
 
