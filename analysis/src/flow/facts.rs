@@ -10,7 +10,7 @@ use super::{
     ActivationId, CallEdge, Cause, CellId, Graph, ObjectId, Place, Point, Round, SetId, Store,
     Value,
 };
-use crate::ir::{Code, ExprId, Provenance, VariableId};
+use crate::ir::{Code, ExprId, Likeness, Provenance, VariableId};
 use crate::limits::Limits;
 
 #[derive(Clone, Debug)]
@@ -62,11 +62,13 @@ impl Facts {
         Facts { code: code.clone(), store, graph, precision, first_round_cells, callers, members }
     }
 
-    /// These facts as those of other code, if only its place in the text is different.
+    /// These facts as those of other code, if solving that would take the very same steps.
     pub fn moved_to(&self, code: &Code) -> Option<Facts> {
-        self.code
-            .differs_only_in_offsets(code)
-            .then(|| Facts { code: code.clone(), ..self.clone() })
+        let store = match self.code.likeness(code)? {
+            Likeness::Same => self.store.clone(),
+            Likeness::Respelt { old, new } => Arc::new(self.store.respelt(old, new)?),
+        };
+        Some(Facts { code: code.clone(), store, ..self.clone() })
     }
 
     /// The facts of an analysis that gave up.

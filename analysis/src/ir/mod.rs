@@ -16,6 +16,7 @@ mod structure;
 use std::sync::Arc;
 
 pub(crate) use expr::{Call, Constant, Expr, ExprKind, Opacity, Opaque, Provenance, Source};
+pub(crate) use likeness::Likeness;
 pub(crate) use names::{Binding, BindingKind, MacroUse, Names, Occurrence};
 pub(crate) use procedure::{
     Arity, Builtin, Family, Formals, KeywordFormal, Lambda, LambdaRole, Optional,

@@ -86,6 +86,12 @@ pub(crate) struct Arity {
     pub most: Option<u16>,
 }
 
+impl Lambda {
+    pub fn is_named_as_predicate(&self) -> bool {
+        self.name.is_some_and(|name| name.ends_with('?'))
+    }
+}
+
 impl Arity {
     pub const ONE: Arity = Arity { least: 1, most: Some(1) };
 

@@ -58,13 +58,15 @@ impl Arithmetic {
         {
             return Some(SetId::EMPTY);
         }
+        let is_known = |&set: &SetId| matches!(store.only_value(set), Some(Value::Integer(_)));
+        if arguments.more.is_some() || !arguments.positional.iter().all(is_known) {
+            return None;
+        }
         let mut integers = smallvec::SmallVec::<[i64; 4]>::new();
         for &set in &arguments.positional {
-            let Value::Integer(integer) = store.only_value(set)? else { return None };
-            integers.push(integer.into());
+            integers.push(store.examine_integer(set)?.into());
         }
         match self {
-            _ if arguments.more.is_some() => None,
             Arithmetic::Number(fold) | Arithmetic::Division(fold) => {
                 Some(store.integer(fold(&integers)?))
             }
@@ -82,9 +84,9 @@ impl Arithmetic {
 }
 
 /// Chez Scheme lets an inexact number be divided by an exact zero; Guile and Racket do not.
-fn divides_by_zero(store: &Store, operands: &[SetId]) -> bool {
+fn divides_by_zero(store: &mut Store, operands: &[SetId]) -> bool {
     let &[dividend, divisor, ..] = operands else { return false };
     let is_exact = store.values(dividend).iter().all(|value| matches!(value, Value::Integer(_)));
-    store.only_value(divisor) == Some(Value::Integer(0))
+    store.examine_integer(divisor) == Some(0)
         && (is_exact || matches!(store.program().family, Family::Guile | Family::Racket))
 }

@@ -159,11 +159,8 @@ fn datum(store: &mut Store, place: Place) -> SetId {
 }
 
 /// The index that a set is known to be.
-fn index(store: &Store, set: SetId) -> Option<usize> {
-    match store.only_value(set)? {
-        Value::Integer(index) => usize::try_from(index).ok(),
-        _ => None,
-    }
+fn index(store: &mut Store, set: SetId) -> Option<usize> {
+    store.examine_integer(set)?.try_into().ok()
 }
 
 /// The fields of a vector that an index, known or not, can name.

@@ -89,7 +89,7 @@ impl Layout {
             let (plan, count) = (&mut layout.lambdas[id], lambda.formals.required.len());
             let is_plain =
                 lambda.next_clause.is_none() && lambda.formals.variables().count() == count;
-            if is_plain && lambda.name.is_some_and(|name| name.ends_with('?')) {
+            if is_plain && lambda.is_named_as_predicate() {
                 plan.verdicts = Some(plan.cells);
                 plan.cells += 2 * count as u32;
             }

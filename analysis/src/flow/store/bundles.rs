@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Object, Shape, Store};
 use crate::flow::{CauseId, ObjectId, ProcedureId, Value};
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Bundles {
     pub is_enabled: bool,
     /// Only a bundle that is in no other takes in more.
@@ -18,7 +18,7 @@ pub(super) struct Bundles {
     homes: Vec<Option<ObjectId>>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Bundle {
     members: Vec<ProcedureId>,
     escape: Option<CauseId>,

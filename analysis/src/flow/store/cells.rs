@@ -11,7 +11,7 @@ id! {
     LinkId;
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Cells {
     contents: IndexVec<CellId, SetId>,
     watches: IndexVec<CellId, Watch>,

@@ -29,8 +29,10 @@ impl Store {
         builder.finish(root)
     }
 
+    /// The set of an integer that a primitive has computed.
     pub fn integer(&mut self, integer: i64) -> SetId {
         let value = self.integer_value(integer);
+        self.examined.insert(value);
         self.singleton(value)
     }
 

@@ -9,7 +9,7 @@ use super::{SetId, Shape, Store};
 use crate::flow::{Cause, CauseId, ContextId, Kinds, ObjectId, Procedure, ProcedureId, Value};
 use crate::ir::LambdaId;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Escapes {
     sets: FxHashSet<SetId>,
     procedures: FxHashSet<ProcedureId>,

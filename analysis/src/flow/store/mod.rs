@@ -12,6 +12,7 @@ mod lists;
 mod narrowing;
 mod objects;
 mod sets;
+mod spelling;
 mod summaries;
 
 use std::sync::Arc;
@@ -31,7 +32,7 @@ use crate::ir::{Code, ExprId, Family, Program};
 use crate::limits::Limits;
 use crate::syntax::Literal;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Store {
     /// The work done so far. Analyses add their own, and hold the sum against their budget.
     pub steps: u64,
@@ -49,6 +50,8 @@ pub(crate) struct Store {
     placed_cells: FxHashMap<Place, CellId>,
     /// String constants that the program writes to, which real implementations may allow.
     overwritten: FxHashSet<Value>,
+    /// The constants that have been computed with, or computed.
+    examined: FxHashSet<Value>,
     escapes: escape::Escapes,
     bundles: bundles::Bundles,
 }
@@ -69,6 +72,7 @@ impl Store {
             causes: IndexSet::default(),
             placed_cells: FxHashMap::default(),
             overwritten: FxHashSet::default(),
+            examined: FxHashSet::default(),
             escapes: escape::Escapes::default(),
             bundles: bundles::Bundles::default(),
         };

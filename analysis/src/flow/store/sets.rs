@@ -45,10 +45,10 @@ impl Default for SetId {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Sets {
     /// The members of all sets, each set's sorted and side by side.
-    members: Vec<Value>,
+    pub(super) members: Vec<Value>,
     sets: IndexVec<SetId, Set>,
     interned: HashTable<SetId>,
     /// A direct-mapped cache of recent results.

@@ -79,11 +79,11 @@ fn an_edit_that_leaves_the_linked_code_alone_solves_nothing() {
         fixture.workspace.set_buffer(file, snapshot.text(file).unwrap().as_str().replace(old, new));
         let after = analyse(&fixture.snapshot(), "/top.rkt");
         assert!(Arc::ptr_eq(&after.facts.code.program, &after.code.program));
-        !Arc::ptr_eq(&before.facts.store, &after.facts.store)
+        !Arc::ptr_eq(&before.facts.graph, &after.facts.graph)
     };
     assert!(!is_solved_again("/top.rkt", "(list", "; A comment.\n(list  "));
     assert!(!is_solved_again("/base.rkt", "(provide base)", "(provide base) (define (unused) 0)"));
-    assert!(is_solved_again("/base.rkt", "1", "2"));
+    assert!(is_solved_again("/base.rkt", "1", "#t"));
 }
 
 #[test]
