@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::terms::Evaluation;
 use super::{Control, Definition, Model, Predicate, Primitive, Term, arity};
 use crate::flow::{Arguments, Cause, Kinds, Place, SetId, Shape, Store, Value};
-use crate::ir::{Builtin, Provenance, RecordOperation, RecordProcedure, RecordTypeId};
+use crate::ir::{Builtin, Program, Provenance, RecordOperation, RecordProcedure, RecordTypeId};
 
 /// What a call of a built-in procedure comes to.
 #[derive(Debug)]
@@ -87,14 +87,6 @@ impl Store {
             return SetId::EMPTY;
         };
         let program = self.program().clone();
-        let field_of = |index: u32| {
-            let program = &program;
-            move |shape| {
-                matches!(shape, Shape::Record(it) if program.extends(it, record))
-                    .then_some(index as usize)
-            }
-        };
-        let foreign = self.foreign_instance_kinds(record);
         match procedure.operation {
             RecordOperation::Construct(ref initialised) => {
                 let record_type = &program.record_types[record];
@@ -114,13 +106,20 @@ impl Store {
                 let (instances, others) = self.split_by_record(given[0], record, is_generative);
                 SetId::booleans(!instances.is_empty(), !others.is_empty())
             }
-            RecordOperation::Get(index) => self.select(given[0], foreign, field_of(index)),
+            RecordOperation::Get(index) => self.record_field(given[0], record, index),
             RecordOperation::Set(index) => {
-                self.update(place.site, (given[0], foreign), field_of(index), given[1]);
+                let instances = (given[0], self.foreign_instance_kinds(record));
+                self.update(place.site, instances, field_of(&program, record, index), given[1]);
                 let (instances, _) = self.split_by_record(given[0], record, false);
                 if instances.is_empty() { SetId::EMPTY } else { SetId::VOID }
             }
         }
+    }
+
+    /// What a field holds, in the instances of a record type among some values.
+    pub fn record_field(&mut self, set: SetId, record: RecordTypeId, index: u32) -> SetId {
+        let (program, foreign) = (self.program().clone(), self.foreign_instance_kinds(record));
+        self.select(set, foreign, field_of(&program, record, index))
     }
 
     /// The values that may be instances of a record type, and those that may not be.
@@ -261,5 +260,16 @@ impl Store {
         } else {
             longer
         }
+    }
+}
+
+/// Names a record type's field in each shape that has it.
+fn field_of(
+    program: &Program,
+    record: RecordTypeId,
+    index: u32,
+) -> impl Fn(Shape) -> Option<usize> {
+    move |shape| {
+        matches!(shape, Shape::Record(it) if program.extends(it, record)).then_some(index as usize)
     }
 }

@@ -34,7 +34,18 @@ pub(super) struct Test {
 type Lessons = SmallVec<[(VariableId, SetId); 2]>;
 
 /// No more variables than this are followed through one test.
-const MOST_LESSONS: usize = 16;
+pub(super) const MOST_LESSONS: usize = 16;
+
+impl Test {
+    /// Notes the values left to a variable in each outcome.
+    pub fn add(&mut self, variable: VariableId, (if_true, if_false): (SetId, SetId)) {
+        for (lessons, set) in [(&mut self.if_true, if_true), (&mut self.if_false, if_false)] {
+            if let Some(lessons) = lessons {
+                add(lessons, variable, set);
+            }
+        }
+    }
+}
 
 impl Narrowing {
     pub fn new(program: &Program) -> Narrowing {
@@ -275,25 +286,6 @@ impl Solver<'_> {
             .then(|| self.store.split_by_record(set, procedure.record_type, is_generative))
     }
 
-    /// Notes the values left to an expression in each outcome, if it is a variable.
-    pub(super) fn learn(&self, test: &mut Test, expr: ExprId, (if_true, if_false): (SetId, SetId)) {
-        let ExprKind::Variable(variable) = self.program.exprs[expr].kind else { return };
-        let homes = &self.layout.variables;
-        let names =
-            std::iter::successors(Some(variable), |&name| homes[name].alias).take(MOST_LESSONS);
-        for name in names.take_while(|&name| homes[name].can_narrow) {
-            for (lessons, set) in [(&mut test.if_true, if_true), (&mut test.if_false, if_false)] {
-                if let Some(lessons) = lessons {
-                    add(lessons, name, set);
-                }
-            }
-        }
-    }
-
-    fn is_narrowable(&self, expr: ExprId) -> bool {
-        matches!(self.program.exprs[expr].kind, ExprKind::Variable(it) if self.layout.variables[it].can_narrow)
-    }
-
     /// The result of an expression that this evaluation has just been through.
     pub(super) fn seen(&self, expr: ExprId) -> SetId {
         self.graph.value(self.here(expr), Round::Second).unwrap_or(SetId::EMPTY)
@@ -303,7 +295,7 @@ impl Solver<'_> {
         self.store.only_value(set).and_then(Value::as_procedure).map(|id| self.store.procedure(id))
     }
 
-    fn model(&self, operator: SetId) -> Option<&'static Model> {
+    pub(super) fn model(&self, operator: SetId) -> Option<&'static Model> {
         match self.only_procedure(operator)? {
             Procedure::Builtin { model, .. } => Some(&model?.definition().model),
             _ => None,

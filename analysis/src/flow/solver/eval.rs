@@ -182,7 +182,7 @@ impl Solver<'_> {
         }
     }
 
-    fn constant(&mut self, expr: ExprId) -> SetId {
+    pub(super) fn constant(&mut self, expr: ExprId) -> SetId {
         if self.constants[expr].is_empty() {
             self.constants[expr] = self.store.invariant_value(expr);
         }

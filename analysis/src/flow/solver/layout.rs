@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
 use crate::flow::primitives::{Control, Model, Primitive};
-use crate::ir::{Code, ExprKind, LambdaId, LambdaRole, RecordTypeId, VariableId};
+use crate::ir::{Code, ExprId, ExprKind, LambdaId, LambdaRole, RecordTypeId, VariableId};
 
 pub(super) struct Layout {
     pub variables: IndexVec<VariableId, Home>,
@@ -24,8 +24,8 @@ pub(super) struct Home {
     pub is_settled: bool,
     /// A test of it still holds at later references.
     pub can_narrow: bool,
-    /// The variable whose value it was bound to, so that a test of it is a test of both.
-    pub alias: Option<VariableId>,
+    /// The expression that a `let` bound it to, so that a test of it is a test of that too.
+    pub origin: Option<ExprId>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -74,15 +74,11 @@ impl Layout {
             // A continuation that re-enters a definition assigns its variable.
             let may_be_redefined = reenters && usage.is_defined && !is_fixed;
             let can_narrow = !usage.is_assigned && !may_be_redefined;
-            let alias = match initial {
-                Some(&ExprKind::Variable(other)) if !usage.is_defined => Some(other),
-                _ => None,
-            };
             layout.variables.push(Home {
                 cell,
                 is_settled: is_fixed && !usage.is_assigned,
                 can_narrow,
-                alias,
+                origin: usage.initial.filter(|_| !usage.is_defined),
             });
         }
         for (id, lambda) in program.lambdas.iter_enumerated() {

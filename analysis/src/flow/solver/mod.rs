@@ -19,6 +19,7 @@ mod contexts;
 mod control;
 mod eval;
 mod layout;
+mod parts;
 mod predicates;
 mod rounds;
 mod schedule;

@@ -2,7 +2,7 @@
 //!
 //! Given `(define (atom? x) (not (pair? x)))`, `t` is a pair where `(atom? t)` is false. Each
 //! activation of a predicate keeps the values of its parameters for which it may be true, and those
-//! for which it may be false. A caller learns their kinds.
+//! for which it may be false. A caller learns their kinds, and which of its objects are among them.
 
 use super::Solver;
 use super::conditions::Test;
@@ -49,7 +49,10 @@ impl Solver<'_> {
         for (index, &argument) in call.arguments.iter().enumerate() {
             let [if_true, if_false] = [0, 1].map(|outcome| {
                 let values = self.store.read(cells + 2 * index + outcome);
-                self.store.restrict(self.seen(argument), self.store.possible_kinds(values))
+                let kinds = self.store.possible_kinds(values);
+                let given = self.store.restrict(self.seen(argument), kinds);
+                self.store
+                    .filter(given, |store, it| it.as_object().is_none() || store.covers(values, it))
             });
             self.learn(test, argument, (if_true, if_false));
         }
