@@ -19,6 +19,7 @@ pub(super) fn decode(token: &str, header: &Header, folds_case: bool) -> Result<D
         [b'#', b'{', .., b'}', b'#'] => {
             return symbol(&unescape_symbol(&token[2..token.len() - 2]));
         }
+        [b'#', b'{', .., b'}'] => return symbol(token),
         [b'#', b'"', ..] => byte_string(&token[2..token.len() - 1])?,
         // The models tell the patterns over bytes by their not being `Other`.
         [b'#', b'r' | b'p', b'x', b'#', .., b'"'] => Literal::Foreign,

@@ -265,7 +265,7 @@ impl<'a> Scanner<'a> {
             [b'r' | b'p', b'x', b'#', b'"', ..] => self.string(start, start + 4),
             [b'<', b'<' | b'#', ..] => self.here_string(start),
             [b':' | b'%', ..] => self.word(start, start + 2),
-            [b'{', ..] if !self.is_racket() => match self.find(start, "}#") {
+            [b'{', ..] if !self.is_racket() => match self.end_of_braced_symbol(start) {
                 Some(end) => self.push(TokenKind::Atom, start, end),
                 None => {
                     self.broken(start..start + 2, "unclosed-symbol", "no `}#` ends this symbol")
@@ -281,6 +281,19 @@ impl<'a> Scanner<'a> {
                 self.push(TokenKind::Prefix, start, start + 3)
             }
             _ => self.sharp_word(start),
+        }
+    }
+
+    /// Guile writes `#{a b}#`, and Chez Scheme writes a generated symbol as `#{name unique}`.
+    fn end_of_braced_symbol(&mut self, start: usize) -> Option<usize> {
+        let stop = self.bytes[start + 2..].iter().position(|byte| b"{}\n".contains(byte));
+        match stop.map(|at| (start + 2 + at, &self.bytes[start + 2 + at..])) {
+            Some((at, [b'}', next, ..]))
+                if *next != b'#' && self.header.notation != Notation::Guile =>
+            {
+                Some(at + 1)
+            }
+            _ => self.find(start, "}#"),
         }
     }
 

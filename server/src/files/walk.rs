@@ -6,8 +6,7 @@ use std::sync::Mutex;
 use ignore::WalkBuilder;
 use rustc_hash::FxHashSet;
 
-pub(crate) const SOURCE_EXTENSIONS: [&str; 8] =
-    ["scm", "ss", "sld", "sls", "sps", "sch", "rkt", "rktl"];
+pub(crate) const SOURCE_EXTENSIONS: [&str; 7] = ["scm", "ss", "sld", "sls", "sps", "rkt", "rktl"];
 
 pub(crate) fn is_source(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();

@@ -20,9 +20,9 @@ pub(super) struct Locator<'h> {
 }
 
 impl Locator<'_> {
-    /// The file of a library such as `(shapes area)`.
+    /// The file of a library such as `(shapes area)`. That of `(srfi :1)` is named `%3a1`.
     pub fn library(self, name: &[String]) -> Option<FileId> {
-        let stem = name.join("/");
+        let stem = name.join("/").replace(':', "%3a");
         let paths = ["sld", "sls", "scm", "ss"].map(|ending| format!("{stem}.{ending}"));
         self.under(self.folders(), &paths, Some(self.file))
     }

@@ -222,12 +222,13 @@ fn export_pairs(specification: &Syntax) -> Vec<(&Syntax, &Syntax)> {
     }
 }
 
-/// A library whose base is not known, as `(chibi)` is not, is taken to have the names of R7RS.
+/// A library whose base is not known, as `(chibi)` is not, is taken to have its report's names.
 fn assume_core_forms(expander: &mut Expander, scope: ScopeId) {
-    let environment = &mut expander.environment;
+    let (environment, family) = (&mut expander.environment, expander.dialect.family);
+    let base = if family == Family::R6rs { "rnrs" } else { "scheme base" };
     if environment.doubt(scope).is_some()
         && environment.imported(scope, "define".into()).is_none()
-        && let Some(base) = table(Family::Scheme, "scheme base")
+        && let Some(base) = table(Family::Scheme, base)
     {
         environment.import(scope, NameSet::of_table(base));
     }

@@ -106,6 +106,7 @@ fn symbols_follow_the_dialect() {
         "|a b| A aBc 1+ - ... +.a |x y| λ x'",
     );
     check("#lang racket\na|b c|d \\(e |1| #%app #:k x'y", "|ab cd| (e 1 #%app #:k x (quote y)");
+    check("(#{g0 a1} b)", "(|#{g0 a1}| b)");
     check("A #!fold-case B |C| #!no-fold-case D", "A b C D");
     check("#lang r5rs\nA #cs B", "a B");
     check("(#!optional #!rest #!eof #!default #nil)", "(#!optional #!rest Eof Foreign Foreign)");

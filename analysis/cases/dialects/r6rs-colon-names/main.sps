@@ -1,0 +1,2 @@
+(import (rnrs) (srfi :999 answer))
+(display #|? values 42|#answer)

@@ -1,0 +1,5 @@
+(library (points)
+  (export)
+  (import (ikarus))
+  (define-record-type point (fields x))
+  (define x #|? values 1|#(point-x (make-point 1))))
