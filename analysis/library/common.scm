@@ -124,8 +124,12 @@
 (define (%find-entry wanted? entries)
   (%find (lambda (entry) (wanted? (car entry))) entries))
 
+;; There is a comparison just if there are two items.
 (define (%compare-items same? items)
-  (%repeat (same? (%item items) (%item items))))
+  (when (and (pair? items) (pair? (cdr items)))
+    (let again ()
+      (same? (%item items) (%item items))
+      (when (%boolean) (again)))))
 
 (define (%sorted-list less? items)
   (%compare-items less? items)

@@ -102,7 +102,7 @@
 
 (define (lset-union same? . lists)
   (let ((all (apply append lists)))
-    (%compare-items same? all)
+    (%repeat (same? (%item all) (%item all)))
     (let grow () (%either (%item lists) '() (cons (%item all) (grow))))))
 
 (define (lset-intersection same? items . lists)

@@ -12,7 +12,7 @@
 (define names (for/list ([n 3]) 'name))
 (list #|? values name|#(car names))
 (define found (for/first ([w (in-list '("w"))]) w))
-(list #|? values "w" #f|#found)
+(list #|? values "w"|#found)
 (define index (for/hash ([k '(k)]) (values k "entry")))
 (list #|? values "entry" none|#(hash-ref index 'k 'none))
 (define filled (for/vector #:length 2 #:fill 'gap ([k '(k)]) k))
@@ -22,9 +22,18 @@
   (for/fold ([seen #f] [count 0]) ([x '(x)])
     #:break (> count 5)
     (values x (add1 count))))
-(list #|? values x #f|#last-seen #|? values number|#count)
+(list #|? values x|#last-seen #|? values number|#count)
 (list #|? values string|#(for/fold ([n 0] #:result (number->string n)) ([i 3]) (+ n i)))
 
 ;; A loop over nothing is no fault, and the program goes on.
 (for ([nothing '()]) nothing)
 (list #|? values 1|#(stream-first (stream-cons 1 empty-stream)))
+
+;; A list that is not empty gives a first turn. Other sequences may not.
+#|? values 1 2|#(for/fold ([last #f]) ([n '(1 2)]) n)
+#|? values #f 1 2|#(for/fold ([last #f]) ([n '(1 2)] [c ""]) n)
+#|? values #f 1 2|#(for/first ([n '(1 2)] #:when (odd? (random 2))) n)
+#|? values vector|#(for/vector #:length 0 ([n '(1 2)]) (error 'never))
+
+#|? values "caught" pair|#(with-handlers ([exn:fail? (λ (_) "caught")]) (map cons '(1 2) '(1)))
+#|? covers hash|#(read)

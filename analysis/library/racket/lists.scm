@@ -7,14 +7,11 @@
 
 ;;; Lists
 
-;; These check their arguments first, so they may fail even on an empty list.
-(define foldl
-  (%over-lists (f initial) (call next) ((sum initial)) (begin (%may-fail) sum) (next (call f sum))))
-
-(define foldr (%over-lists (f initial) (call next) () (begin (%may-fail) initial) (call f (next))))
+(define foldl (%over-lists (f initial) (call next) ((sum initial)) sum (next (call f sum))))
+(define foldr (%over-lists (f initial) (call next) () initial (call f (next))))
 
 ;; Pairs are immutable, so it does not matter which are shared.
-(define (filter keep? items) (%may-fail) (%filter keep? items))
+(define (filter keep? items) (%filter keep? items))
 (define (partition keep? items) (values (%filter keep? items) (%reject keep? items)))
 
 (define (filter-not unwanted? items) (%reject unwanted? items))

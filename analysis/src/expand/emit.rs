@@ -31,6 +31,15 @@ impl Writer {
         Syntax::new(SyntaxKind::Identifier(identifier), self.source)
     }
 
+    /// The same writer, for what is made of one part of its form.
+    pub fn at(self, part: &Syntax) -> Writer {
+        if self.source.span.contains(part.span) {
+            Writer { source: part.derived(), ..self }
+        } else {
+            self
+        }
+    }
+
     pub fn list(self, items: impl IntoIterator<Item = Syntax>) -> Syntax {
         Syntax::list_of(items.into_iter().collect(), None, self.source)
     }

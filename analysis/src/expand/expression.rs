@@ -177,6 +177,10 @@ impl Expander<'_> {
 
     fn builtin_form(&mut self, builtin: &'static Form, form: &Syntax, scope: ScopeId) -> ExprId {
         self.attempt(form, scope, builtin.usage, |this| match builtin.handler {
+            // A plain file may have this name for its translations.
+            Handler::Auxiliary if this.dialect.is_plain() && builtin.name() == "_" => {
+                Err(Malformed::Unsupported)
+            }
             Handler::Auxiliary => {
                 let name = match builtin.name() {
                     "unquote" => ",",
@@ -187,7 +191,7 @@ impl Expander<'_> {
             }
             _ if form.identifier().is_some() => {
                 let may_be_variable =
-                    this.dialect.is_plain() && !Standard::is_universal(builtin.name().into());
+                    this.dialect.is_plain() && !crate::expand::is_universal(builtin.name().into());
                 Err(if may_be_variable { Malformed::Unsupported } else { Malformed::Shape })
             }
             Handler::Expression(expand) => expand(this, form, scope),

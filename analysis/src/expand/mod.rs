@@ -42,6 +42,7 @@ pub(crate) use library::library_programs;
 pub(crate) use link::link;
 pub(crate) use module::Module;
 pub(crate) use modules::targets;
+pub(crate) use standard::is_universal;
 pub(crate) use top_level::expand_module;
 
 /// Reads, expands and links one text, as `FileId(0)`, with no other files around it.

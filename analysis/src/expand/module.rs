@@ -22,6 +22,9 @@ pub(crate) struct Module {
     pub problems: Vec<Problem>,
     /// The name that was probably meant, for the `unbound-name` problem at each span.
     pub suggestions: Vec<(Span, Symbol)>,
+    /// It names no language, and uses names that nothing is known to bind. Whatever binds those may
+    /// also give its own meaning to any name that is not in R5RS.
+    pub has_foreign_names: bool,
     /// The module's own code, in which [`Module::externals`] have no definitions yet.
     pub(super) program: Program,
     pub(super) externals: Externals,

@@ -98,7 +98,8 @@ impl Expander<'_> {
                 self.redefinitions.hiding.push((variable, earlier));
             }
             // A macro that the user defines a procedure for is one that their system lacks, if it can.
-            (DefinitionKind::Variable(_), _) if !is_own && !Standard::is_universal(name.name) => {}
+            (DefinitionKind::Variable(_), _)
+                if !is_own && !crate::expand::is_universal(name.name) => {}
             // A procedure that is written earlier may run after the opaque form.
             (DefinitionKind::Unknown, Head::Value) => {}
             (_, Head::Opaque(_)) if !is_own => {}

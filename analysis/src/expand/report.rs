@@ -19,10 +19,15 @@ const GUILE_LIBRARIES: &str = "(srfi srfi-1),(srfi srfi-9),(srfi srfi-11),(srfi 
 const RACKET_LIBRARIES: &str = "racket/list,racket/string,racket/match,racket/function,racket/math,\
     racket/set,racket/vector,racket/port,racket/format,racket/contract,racket,rackunit";
 
+/// More unbound names than this in one of Guile's files are likelier to be bound elsewhere.
+const MOST_SLIPS: usize = 5;
+
 #[derive(Default)]
 pub(super) struct Reports {
     problems: Vec<Problem>,
     unbound: Vec<Unbound>,
+    /// See [`super::Module::has_foreign_names`].
+    pub has_foreign_names: bool,
     /// The forms that are known to be ill-formed, by the address of their items, which they keep.
     failures: FxHashMap<*const Syntax, (Syntax, Opacity)>,
 }
@@ -88,6 +93,7 @@ impl Expander<'_> {
 
     /// Notes a name that nothing is known to bind, and says why it is opaque.
     pub fn unbound(&mut self, name: &Syntax, identifier: Identifier, scope: ScopeId) -> Opacity {
+        self.reports.has_foreign_names |= self.dialect.is_plain() && !self.is_guessing();
         if let Some(reason) = self.environment.doubt(scope) {
             return reason;
         }
@@ -109,6 +115,10 @@ impl Expander<'_> {
         let mut uses: FxHashMap<Symbol, usize> = FxHashMap::default();
         unbound.iter().for_each(|it| *uses.entry(it.name).or_default() += 1);
 
+        // A program that embeds Guile, or loads one file into another's module, adds names unseen.
+        let is_embedded = self.program.family == Family::Guile && uses.len() > MOST_SLIPS;
+        let severity = if is_embedded { Severity::Hint } else { Severity::Warning };
+
         let mut suggestions = Vec::new();
         let mut comparisons = self.limits.spelling_comparisons;
         for unbound in unbound.iter().filter(|it| it.is_certain || uses[&it.name] == 1) {
@@ -125,12 +135,7 @@ impl Expander<'_> {
                 _ => continue,
             };
             suggestions.extend(meant.map(|meant| (span, meant)));
-            problems.push(Problem {
-                span,
-                severity: Severity::Warning,
-                code: "unbound-name",
-                message,
-            });
+            problems.push(Problem { span, severity, code: "unbound-name", message });
         }
 
         let files = &self.program.files;

@@ -25,6 +25,11 @@ pub(super) enum StandardKind {
     Value,
 }
 
+/// Whether every Scheme has a name. A plain file may use any other for something else.
+pub(crate) fn is_universal(name: Symbol) -> bool {
+    table(Family::Scheme, "scheme r5rs").is_some_and(|names| names.get(name).is_some())
+}
+
 impl Standard {
     pub fn of_entry(entry: Entry) -> Standard {
         let (arity, otherwise) = match entry.kind {
@@ -38,11 +43,6 @@ impl Standard {
     /// What a name means in the library and in derived forms, which need no imports.
     pub fn named(name: Symbol, family: Family) -> Standard {
         Standard::modelled_or(Builtin { name, family, arity: None }, StandardKind::Primitive)
-    }
-
-    /// Whether every Scheme has it. A plain file may use any other name for something else.
-    pub fn is_universal(name: Symbol) -> bool {
-        table(Family::Scheme, "scheme r5rs").is_some_and(|names| names.get(name).is_some())
     }
 
     pub fn binding_kind(self) -> BindingKind {

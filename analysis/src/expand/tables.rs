@@ -4,14 +4,15 @@
 //! tabs between the columns. They are searched as they stand, so they cost nothing at start-up.
 //!
 //! - `GROUP-libraries.txt`: a library; then itself and the smaller libraries that it includes whole.
-//! - `GROUP.txt`: a name; the libraries that hold it; `macro`, `value` or an arity such as `1-2`,
-//!   `0-` or, with keywords, `2-2k`; then the binding's family and own name, where these differ.
+//! - `GROUP.txt`: a name; the libraries that hold it; `macro`, `value` or an arity such as `1-2` or
+//!   `0-`, followed by Racket's keywords or `*` for any; then the binding's family and own name,
+//!   where these differ.
 
 use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Arity, Family};
+use crate::ir::{Arity, Builtin, Family};
 use crate::syntax::Symbol;
 
 /// The exports of one library.
@@ -53,6 +54,7 @@ pub(crate) fn table(family: Family, library: &str) -> Option<Table> {
     find(library).or_else(|| match library.strip_prefix("srfi") {
         // Guile's `(srfi srfi-171 meta)` is a library of its own, unlike `(srfi :1 lists)`.
         Some(rest) if rest.starts_with(" srfi-") && rest[1..].contains(' ') => None,
+        Some(rest) if rest.split_whitespace().count() > 2 => None,
         Some(rest) => {
             let number = rest.split([' ', '-', ':']).find(|word| !matches!(*word, "" | "srfi"))?;
             find(&format!("srfi {number}"))
@@ -73,6 +75,15 @@ pub(crate) fn default_table(family: Family) -> Table {
         Family::Racket => "racket",
     };
     table(family, library).expect("each family's default library has a table")
+}
+
+/// Whether a built-in procedure of Racket's is known not to take a keyword.
+pub(crate) fn refuses_keyword(builtin: Builtin, keyword: Symbol) -> bool {
+    let refuses = |kind: &str| {
+        arity(kind).is_some() && !kind.split(' ').any(|taken| taken == "*" || keyword == taken)
+    };
+    let kinds = rows(RACKET.names, &builtin.name).filter_map(|row| row.split('\t').nth(1));
+    builtin.family == Family::Racket && kinds.map(refuses).reduce(|all, it| all && it) == Some(true)
 }
 
 impl Table {
@@ -153,7 +164,7 @@ static GUILE: Group = group!(Guile, "guile");
 static RACKET: Group = group!(Racket, "racket");
 
 fn arity(range: &str) -> Option<Arity> {
-    let (least, most) = range.trim_end_matches('k').split_once('-')?;
+    let (least, most) = range.split(' ').next()?.split_once('-')?;
     Some(Arity { least: least.parse().ok()?, most: most.parse().ok() })
 }
 
@@ -213,6 +224,7 @@ mod tests {
     #[test]
     fn a_part_of_a_srfi_is_not_the_srfi() {
         assert!(table(Family::Guile, "srfi srfi-171 meta").is_none());
+        assert!(table(Family::R6rs, "srfi :23 error tricks").is_none());
     }
 
     #[test]

@@ -157,12 +157,14 @@ impl Expander<'_> {
 
         self.finish_redefinitions();
         let names = self.finish_names();
+        let has_foreign_names = self.reports.has_foreign_names;
         let (problems, suggestions) = self.finish_reports(&names);
         Module {
             file: self.file,
             names: Arc::new(names),
             problems,
             suggestions,
+            has_foreign_names,
             program: self.program,
             externals: self.externals,
             environment: self.environment,

@@ -3,7 +3,8 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{Cause, CauseId, Kinds, Place, SetId, Shape, Store, Value};
-use crate::ir::{Family, Formals, Lambda, LambdaRole};
+use crate::expand::tables;
+use crate::ir::{Builtin, Family, Formals, Lambda, LambdaRole};
 use crate::syntax::{Literal, Symbol};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -52,7 +53,13 @@ impl Arguments {
     /// Whether a built-in procedure may take these arguments, which its definition does not.
     pub fn exceed_definition(&self, lambda: &Lambda) -> bool {
         let LambdaRole::Builtin(builtin) = lambda.role else { return false };
-        self.more.is_none() && builtin.arity.is_none_or(|it| it.accepts(self.positional.len()))
+        self.more.is_none()
+            && builtin.arity.is_none_or(|it| it.accepts(self.positional.len()))
+            && self.keyword_refused_by(builtin).is_none()
+    }
+
+    pub fn keyword_refused_by(&self, builtin: Builtin) -> Option<Symbol> {
+        self.keywords.iter().map(|given| given.0).find(|&it| tables::refuses_keyword(builtin, it))
     }
 }
 

@@ -6,12 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::primitives::{Model, Operator, Term};
-use super::{
-    ActivationId, Arguments, Cause, Entry, Facts, Kinds, Point, Procedure, ProcedureId, Round,
-    SetId, Store, Via,
-};
-use crate::ir::{Arity, ExprId, ExprKind, Family, RecordOperation, gives_value_to};
+use super::{ActivationId, Cause, Entry, Facts, Point, ProcedureId, Round, SetId, Via};
+use crate::ir::{Arity, ExprId, ExprKind, Family, gives_value_to};
 use crate::limits::with_stack;
 use crate::syntax::Symbol;
 
@@ -54,6 +50,13 @@ pub(crate) enum Fault {
         procedure: ProcedureId,
         given: SetId,
     },
+    /// A procedure for mutable hash tables gets an immutable one, or the reverse.
+    WrongMutability {
+        procedure: ProcedureId,
+        needs_mutable: bool,
+    },
+    /// No clause of a `match` fits these values.
+    NoMatch(SetId),
     DivisionByZero,
     /// `producer` gives a number of values that its place does not take.
     ValueCount {
@@ -191,84 +194,6 @@ impl Ending {
             (Ending::Endless, other) => other,
             (fails, _) => fails,
         }
-    }
-}
-
-impl Store {
-    /// Why a procedure gives no value for some arguments. The library's own primitives may give none
-    /// just to say that no run comes this way, which is no stop.
-    pub(super) fn refusal(&self, procedure: ProcedureId, arguments: &Arguments) -> Option<Stop> {
-        let (count, program) = (arguments.positional.len(), self.program());
-        let wrong_count =
-            Fault::ArgumentCount { procedure, count, is_exact: arguments.more.is_none() };
-        let wrong_kind =
-            |index| Fault::WrongKind { procedure, index, given: arguments.positional[index] };
-        Some(Stop::Fault(match self.procedure(procedure) {
-            Procedure::Closure { lambda, .. } => {
-                let formals = &program.lambdas[lambda].formals;
-                let is_taken =
-                    |keyword| formals.keywords.iter().any(|formal| formal.keyword == keyword);
-                let is_given = |keyword| arguments.keywords.iter().any(|given| given.0 == keyword);
-                let mut required =
-                    formals.keywords.iter().filter(|formal| formal.default.is_none());
-                if let Some(&(keyword, _)) =
-                    arguments.keywords.iter().find(|given| !is_taken(given.0))
-                {
-                    Fault::UnknownKeyword { procedure, keyword }
-                } else if let Some(formal) = required.find(|formal| !is_given(formal.keyword)) {
-                    Fault::MissingKeyword { procedure, keyword: formal.keyword }
-                } else {
-                    wrong_count
-                }
-            }
-            Procedure::Builtin { builtin, model } => {
-                let definition = model.map(|model| model.definition());
-                let Some(definition) = definition.filter(|it| it.signature.accepts(count)) else {
-                    return Some(Stop::Fault(wrong_count));
-                };
-                let is_wrong = |&index: &usize| {
-                    !self.may_be(arguments.positional[index], definition.signature.kinds(index))
-                };
-                let never_returns = matches!(definition.model, Model::Term(Term::Kinds(_)));
-                match ((0..count).find(is_wrong), arguments.get(0)) {
-                    (Some(index), _) => wrong_kind(index),
-                    _ if builtin.name.starts_with('%') && builtin.name != "%fail" => return None,
-                    (None, Some(first)) if !never_returns => match &definition.model {
-                        Model::Arithmetic(_) => Fault::DivisionByZero,
-                        Model::Term(Term::Apply(
-                            Operator::Car | Operator::Cdr | Operator::Drop | Operator::Slot,
-                            ..,
-                        )) => Fault::NoSuchPart { procedure, given: first },
-                        // `append` and `apply` take lists in places that no signature can name.
-                        Model::Control(_) => {
-                            Fault::Unfit { procedure, given: arguments.all().last()? }
-                        }
-                        Model::Append => {
-                            let given =
-                                arguments.all().find(|&set| !self.may_be(set, Kinds::LIST))?;
-                            Fault::Unfit { procedure, given }
-                        }
-                        _ => Fault::Unfit { procedure, given: first },
-                    },
-                    _ => return Some(Stop::Deliberate),
-                }
-            }
-            Procedure::Record(expr) => match &program.exprs[expr].kind {
-                ExprKind::Record(record) if record.operation.arity() != count => wrong_count,
-                ExprKind::Record(record)
-                    if matches!(
-                        record.operation,
-                        RecordOperation::Get(_) | RecordOperation::Set(_)
-                    ) =>
-                {
-                    wrong_kind(0)
-                }
-                _ => return Some(Stop::Deliberate),
-            },
-            Procedure::Continuation { .. } | Procedure::Parameter { .. } => {
-                return Some(Stop::Deliberate);
-            }
-        }))
     }
 }
 

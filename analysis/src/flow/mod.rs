@@ -13,6 +13,7 @@ mod kind;
 mod making;
 mod paths;
 pub(crate) mod primitives;
+mod refusals;
 mod solver;
 mod store;
 mod value;

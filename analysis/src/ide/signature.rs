@@ -290,10 +290,18 @@ fn result_kinds(model: &Model) -> Option<Kinds> {
         Model::Predicate(_) | Model::Equivalence => Some(Kinds::BOOLEAN),
         Model::Arithmetic(Arithmetic::Test(_)) => Some(Kinds::BOOLEAN),
         Model::Arithmetic(Arithmetic::Number(_)) => Some(Kinds::NUMBER),
-        Model::Term(Term::Kinds(kinds)) if !kinds.is_empty() => Some(*kinds),
         Model::List => Some(Kinds::LIST),
         Model::Vector => Some(Kinds::VECTOR),
-        Model::Term(Term::Apply(operator, ..)) => match operator {
+        Model::Term(term) => term_kinds(term),
+        _ => None,
+    }
+}
+
+fn term_kinds(term: &Term) -> Option<Kinds> {
+    match term {
+        Term::Kinds(kinds) if !kinds.is_empty() => Some(*kinds),
+        Term::Apply(operator, _, operands) => match operator {
+            Operator::When => term_kinds(operands.last()?),
             Operator::Pair | Operator::Chain => Some(Kinds::PAIR),
             Operator::ListOf | Operator::Like => Some(Kinds::LIST),
             Operator::Member | Operator::Entry => Some(Kinds::PAIR | Kinds::FALSE),

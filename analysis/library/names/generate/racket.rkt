@@ -26,7 +26,7 @@
      racket/gui racket/gui/base racket/draw racket/sandbox pict db raco/command-name
      parser-tools/lex parser-tools/lex-sre parser-tools/yacc mzlib/contract mzlib/string data/order
      2htdp/batch-io compatibility/mlist compatibility/defmacro r5rs mzscheme scheme scheme/base
-     scheme/list scheme/match mzlib/etc mzlib/list eopl plai lang/posn lang/htdp-beginner
+     scheme/list scheme/match scheme/include mzlib/etc mzlib/list eopl plai lang/posn lang/htdp-beginner
      lang/htdp-beginner-abbr lang/htdp-intermediate lang/htdp-intermediate-lambda lang/htdp-advanced
      srfi/1 srfi/2 srfi/8 srfi/9 srfi/11 srfi/13 srfi/14 srfi/19 srfi/26 srfi/27 srfi/41 srfi/43
      srfi/48 srfi/69")))
@@ -43,7 +43,7 @@
   (define least (sub1 (integer-length (bitwise-and mask (- mask)))))
   (define-values (_ keywords) (procedure-keywords procedure))
   (format "~a-~a~a" (max least 0) (if (positive? mask) (sub1 (integer-length mask)) "")
-          (if (null? keywords) "" "k")))
+          (if keywords (string-append* (map (λ (it) (format " ~a" (keyword->string it))) keywords)) " *")))
 
 (define (identity name)
   (define binding (identifier-binding (namespace-symbol->identifier name)))

@@ -50,7 +50,7 @@ TEACHING_OWN = """member memq assoc assq define-struct make-hash make-hasheq mak
     make-immutable-hash make-immutable-hasheq make-immutable-hasheqv build-list random shared ...""".split()
 RACKET_VARIANTS = {
     "#%kernel": [], "racket/kernel": [], "scheme": [], "scheme/base": [], "scheme/list": [],
-    "scheme/match": [],
+    "scheme/match": [], "scheme/include": [],
     "mzscheme": ["define-struct", "let-struct"], "plai": [], "eopl": ["empty"],
     **{f"lang/htdp-{level}": TEACHING_OWN for level in TEACHING},
 }
@@ -91,7 +91,7 @@ def listing(implementation: str) -> list[Export]:
 def widest(kinds: Iterable[str]) -> str:
     """A kind that allows each of these."""
     kinds = set(kinds)
-    ranges = [found.groups() for kind in kinds if (found := re.fullmatch(r"(\d+)-(\d*)k?", kind))]
+    ranges = [found.groups() for kind in kinds if (found := re.fullmatch(r"(\d+)-(\d*)(?: .*)?", kind))]
     if not ranges:
         return "macro" if "macro" in kinds else "value"
     most = "" if any(not most for _, most in ranges) else max(int(most) for _, most in ranges)

@@ -1,12 +1,15 @@
 //! Racket's `for` family, and Guile's `while`.
 //!
-//! The code is written to be analysed, not run. Each level of clauses is a loop that may stop at any
-//! time, and that takes any element of each sequence on each turn:
+//! The code is written to be analysed, not run. Each level of clauses is a loop that may stop after
+//! any turn, and that takes any element of each sequence on each turn:
 //!
 //! ```scheme
 //! (for/fold ([sum 0]) ([n numbers]) BODY)
-//! (let ([s numbers])
-//!   (let next ([sum 0]) (if (%boolean) sum (let ([n (%element s)]) (next BODY)))))
+//! (let ([s numbers] [first 0])
+//!   (if (%ended? s)
+//!       first
+//!       (let next ([sum first])
+//!         (let* ([n (%element s)] [new BODY]) (if (%boolean) new (next new))))))
 //! ```
 //!
 //! That allows every real run, also one that `#:break` or `for/first` cuts short.
@@ -93,7 +96,8 @@ fn rewrite(
         return Err(Malformed::at(form, "this loop has no body"));
     }
     let names = accumulation.names.clone();
-    let mut loops = Loops { this, scope, writer, names, is_nested };
+    let is_bounded = accumulation.is_bounded;
+    let mut loops = Loops { this, scope, writer, names, is_nested, is_bounded };
     let turn = loops.turn(gathering, body)?;
     let initials = std::mem::take(&mut accumulation.initials);
     let result = loops.clauses(clauses.expect_list()?, initials, turn)?;
@@ -116,6 +120,8 @@ struct Accumulation {
     initials: Vec<Syntax>,
     /// The form's value in terms of them, unless it is just their values.
     result: Option<Syntax>,
+    /// A `#:length` may end the loop before its first turn.
+    is_bounded: bool,
 }
 
 impl Accumulation {
@@ -126,21 +132,23 @@ impl Accumulation {
             names: vec![so_far.clone()],
             initials: vec![initial],
             result,
+            is_bounded: false,
         };
         Ok(match gathering {
             Gathering::Nothing => {
                 let result = Some(writer.literal(Literal::Void));
-                Accumulation { names: Vec::new(), initials: Vec::new(), result }
+                Accumulation { names: Vec::new(), initials: Vec::new(), result, is_bounded: false }
             }
             Gathering::Entries => one(writer.form("%make-immutable-hash", []), None),
             Gathering::Last(initial) => one(writer.literal(Literal::Boolean(initial)), None),
             Gathering::Total => one(writer.form("%number", []), None),
             Gathering::Items(finish) => {
-                let mut initial = null;
+                let (mut initial, mut is_bounded) = (null, false);
                 if let [length_mark, length, rest @ ..] = *operands
                     && length_mark.keyword().is_some()
                 {
                     let fill;
+                    is_bounded = true;
                     (fill, *operands) = match rest {
                         [mark, fill, rest @ ..] if mark.keyword().is_some() => (fill.clone(), rest),
                         _ => (writer.literal(Literal::Integer(0)), rest),
@@ -148,7 +156,10 @@ impl Accumulation {
                     initial =
                         writer.form("begin", [length.clone(), writer.form("%list-of", [fill])]);
                 }
-                one(initial, Some(writer.form(finish, [so_far.clone()])))
+                Accumulation {
+                    is_bounded,
+                    ..one(initial, Some(writer.form(finish, [so_far.clone()])))
+                }
             }
             Gathering::Fold | Gathering::Lists => {
                 let (header, rest) = operands.split_first().ok_or(Malformed::Shape)?;
@@ -169,7 +180,7 @@ impl Accumulation {
                         _ => Err(Malformed::at(variable, "expected `[name initial]` here")),
                     });
                 let (names, initials) = pairs.collect::<Checked<_>>()?;
-                Accumulation { names, initials, result }
+                Accumulation { names, initials, result, is_bounded: false }
             }
         })
     }
@@ -182,6 +193,7 @@ struct Loops<'e, 'a> {
     names: Vec<Syntax>,
     /// Each clause makes a loop of its own, as in `for*`.
     is_nested: bool,
+    is_bounded: bool,
 }
 
 impl Loops<'_, '_> {
@@ -231,7 +243,7 @@ impl Loops<'_, '_> {
         let (group, rest) =
             clauses.split_at(if self.is_nested { parallel.min(1) } else { parallel });
         let inner = self.after_group(rest, turn)?;
-        let (mut sequences, mut elements) = (Vec::new(), Vec::new());
+        let (mut sources, mut elements, mut ends) = (Vec::new(), Vec::new(), Vec::new());
         for (clause, holder) in group.iter().zip(self.temporaries("sequence", group.len())) {
             let Some([names, sequence]) = clause.list() else {
                 return Err(Malformed::at(clause, "expected `[name sequence]` here"));
@@ -241,21 +253,26 @@ impl Loops<'_, '_> {
             } else {
                 names.clone()
             };
-            let (source, element) = self.source_and_element(sequence, &holder);
-            sequences.push(writer.list([holder, source]));
+            let (source, element, has_ended) = self.take_apart(sequence, &holder);
+            sources.push(writer.list([holder, source]));
             elements.push(writer.list([names, element]));
+            ends.extend(has_ended);
         }
-        let news = self.temporaries("new", self.names.len());
-        let again = self.bind(news.clone(), inner, writer.form("next turn", news));
-        let step = writer.form("let-values", [writer.list(elements), again]);
-        let choice = writer.form("if", [writer.form("%boolean", []), self.current(), step]);
-        let state = self
-            .names
-            .iter()
-            .zip(initials)
-            .map(|(name, initial)| writer.list([name.clone(), initial]));
-        let repeat = writer.form("let", [writer.name("next turn"), writer.list(state), choice]);
-        Ok(writer.form("let", [writer.list(sequences), repeat]))
+        ends.extend(self.is_bounded.then(|| writer.form("%boolean", [])));
+        let [firsts, news] = ["first", "new"].map(|it| self.temporaries(it, self.names.len()));
+        let pairs = |names: &[Syntax], values: Vec<Syntax>| {
+            let pairs = names.iter().zip(values).map(|(name, it)| writer.list([name.clone(), it]));
+            pairs.collect::<Vec<_>>()
+        };
+        sources.extend(pairs(&firsts, initials));
+        let (stop, again) = (writer.values(news.clone()), writer.form("next turn", news.clone()));
+        let choice = writer.form("if", [writer.form("%boolean", []), stop, again]);
+        let step =
+            writer.form("let-values", [writer.list(elements), self.bind(news, inner, choice)]);
+        let state = writer.list(pairs(&self.names, firsts.clone()));
+        let repeat = writer.form("let", [writer.name("next turn"), state, step]);
+        let whole = writer.form("if", [writer.form("or", ends), writer.values(firsts), repeat]);
+        Ok(writer.form("let", [writer.list(sources), whole]))
     }
 
     fn after_group(&mut self, clauses: &[Syntax], turn: Syntax) -> Checked<Syntax> {
@@ -286,27 +303,37 @@ impl Loops<'_, '_> {
         })
     }
 
-    /// The value that `holder` takes before the loop, and an element in terms of it. The commonest
-    /// sequences are taken apart on the spot.
-    fn source_and_element(&mut self, sequence: &Syntax, holder: &Syntax) -> (Syntax, Syntax) {
-        let writer = self.writer;
+    /// The value that `holder` takes before the loop and, in terms of it, an element and a test for
+    /// there being none. The commonest sequences are taken apart on the spot.
+    fn take_apart(
+        &mut self,
+        sequence: &Syntax,
+        holder: &Syntax,
+    ) -> (Syntax, Syntax, Option<Syntax>) {
+        let writer = self.writer.at(sequence);
+        let on_holder = |name| writer.form(name, [holder.clone()]);
         if let Some([head, list]) = sequence.list()
             && self.this.take_word(head, self.scope, "in-list")
         {
-            return (list.clone(), writer.form("%item", [holder.clone()]));
+            return (list.clone(), on_holder("%item"), Some(on_holder("%list-ended?")));
         }
-        let word = sequence.head().and_then(|head| self.this.word(head, self.scope));
-        if matches!(word, Some("in-range" | "in-naturals")) {
-            return (sequence.clone(), writer.form("%number", []));
+        let source = sequence.clone();
+        match sequence.head().and_then(|head| self.this.word(head, self.scope)) {
+            Some("in-naturals") => (source, writer.form("%number", []), None),
+            Some("in-range") => {
+                (source, writer.form("%number", []), Some(writer.form("%boolean", [])))
+            }
+            _ => {
+                (source, on_holder("%element"), Some(self.writer.form("%ended?", [holder.clone()])))
+            }
         }
-        (sequence.clone(), writer.form("%element", [holder.clone()]))
     }
 
     /// Binds names to the values of `values`, around `body`. With no names, they are dropped.
     fn bind(&self, names: Vec<Syntax>, values: Syntax, body: Syntax) -> Syntax {
         let writer = self.writer;
         if names.is_empty() {
-            return writer.form("begin", [values, body]);
+            return writer.form("let", [writer.list([]), values, body]);
         }
         writer.form("let-values", [writer.list([writer.list([writer.list(names), values])]), body])
     }

@@ -278,7 +278,7 @@ impl Search<'_> {
         };
         match operator {
             Operator::Or => (0..operands.len()).flat_map(of).collect(),
-            Operator::Known => of(0),
+            Operator::Known | Operator::Mutable | Operator::Immutable => of(0),
             Operator::Begin | Operator::When => of(operands.len().saturating_sub(1)),
             Operator::Car => field(0, |shape| shape == Shape::Pair),
             Operator::Cdr => field(1, |shape| shape == Shape::Pair),

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::terms::Evaluation;
-use super::{Control, Definition, Model, Predicate, Primitive, Term, arity};
+use super::{Control, Definition, Model, Predicate, Primitive, Signature, Term, arity};
 use crate::flow::{Arguments, Cause, Kinds, Place, SetId, Shape, Store, Value};
 use crate::ir::{Builtin, Program, Provenance, RecordOperation, RecordProcedure, RecordTypeId};
 
@@ -37,6 +37,9 @@ impl Store {
             None => !arity.accepts(count),
             Some(_) => arity.most.is_some_and(|most| count > usize::from(most)),
         });
+        if arguments.keyword_refused_by(builtin).is_some() {
+            return Outcome::FAILS;
+        }
         let unmodelled = if is_refused { Outcome::FAILS } else { Outcome::Unknown };
         let Some(definition) = model.map(Primitive::definition) else { return unmodelled };
         if !arguments.keywords.is_empty() {
@@ -61,6 +64,12 @@ impl Store {
         } else {
             unmodelled
         }
+    }
+
+    /// The first argument that is of none of the kinds that a signature allows it.
+    pub fn wrong_argument(&self, signature: &Signature, arguments: &Arguments) -> Option<usize> {
+        let mut given = arguments.positional.iter().enumerate();
+        given.position(|(index, &set)| !self.may_be(set, signature.kinds(index)))
     }
 
     /// The outcomes of a type predicate.
@@ -240,7 +249,7 @@ impl Store {
             (&Model::Control(control), _) => {
                 return Outcome::Control(control, vec![arguments.clone()]);
             }
-            (Model::Unknown | Model::Predicate(_) | Model::ListWithTail, _) => {
+            (Model::Unknown | Model::Defined | Model::Predicate(_) | Model::ListWithTail, _) => {
                 return Outcome::Unknown;
             }
         };

@@ -18,7 +18,7 @@ pub(crate) use apply::Outcome;
 pub(crate) use arithmetic::Arithmetic;
 pub(crate) use model::{Control, Definition, Model, Operator, Predicate, Signature, Term};
 
-use crate::ir::{Arity, Builtin, Family};
+use crate::ir::{Arity, Builtin, Family, Lambda, LambdaRole};
 
 /// A table's line. It is parsed when it is first used.
 #[derive(Clone, Copy)]
@@ -47,13 +47,22 @@ pub(crate) fn tables_of(family: Family) -> &'static [&'static str] {
 impl Primitive {
     /// The model of a built-in procedure, if it has one.
     pub fn of(builtin: Builtin) -> Option<Primitive> {
+        Primitive::line_of(builtin)
+            .filter(|it| !matches!(it.definition().model, Model::Unknown | Model::Defined))
+    }
+
+    /// What a lambda checks before it does anything, if it is a built-in procedure that does.
+    pub fn checks_of(lambda: &Lambda) -> Option<&'static Signature> {
+        let LambdaRole::Builtin(builtin) = lambda.role else { return None };
+        let definition = Primitive::line_of(builtin)?.definition();
+        matches!(definition.model, Model::Defined).then_some(&definition.signature)
+    }
+
+    fn line_of(builtin: Builtin) -> Option<Primitive> {
         let name = builtin.name.as_str();
         let line = tables_of(builtin.family).iter().find_map(|table| index(table)?.get(name))?;
         let definition = line.definition.get_or_init(|| notation::parse(line.text).ok());
-        definition
-            .as_ref()
-            .filter(|it| !matches!(it.model, Model::Unknown))
-            .map(|_| Primitive(line))
+        definition.as_ref().map(|_| Primitive(line))
     }
 
     pub fn definition(self) -> &'static Definition {
@@ -61,7 +70,7 @@ impl Primitive {
             .definition
             .get()
             .and_then(Option::as_ref)
-            .expect("`Primitive::of` has parsed the line")
+            .expect("`Primitive::line_of` has parsed the line")
     }
 }
 

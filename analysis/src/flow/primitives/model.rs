@@ -39,6 +39,8 @@ pub(crate) enum Model {
     Control(Control),
     /// Hides a line of a later table.
     Unknown,
+    /// It is defined in Scheme, and the line only says what it checks first.
+    Defined,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,6 +100,8 @@ pub(crate) enum Operator {
     Begin,
     When,
     Known,
+    Mutable,
+    Immutable,
     Car,
     Cdr,
     Items,

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Operator, Term};
 use crate::flow::{Arguments, Cause, Kinds, Place, SetId, Shape, Store, Value};
+use crate::ir::Family;
 
 pub(super) struct Evaluation<'a> {
     pub store: &'a mut Store,
@@ -61,6 +62,13 @@ fn operate(store: &mut Store, operator: Operator, sets: &[SetId], place: Place) 
             }
         }
         Operator::Known => store.filter(first, |_, value| !matches!(value, Value::Unknown(_))),
+        Operator::Mutable | Operator::Immutable => {
+            let other = Shape::Hash { is_mutable: operator == Operator::Immutable };
+            let hashes = store.restrict(first, Kinds::HASH);
+            store.filter(hashes, |store, it| {
+                it.as_object().is_none_or(|it| store.object(it).shape != other)
+            })
+        }
         Operator::Car => store.car(first),
         Operator::Cdr => store.cdr(first),
         Operator::Items => store.items(first),
@@ -144,12 +152,18 @@ fn operate(store: &mut Store, operator: Operator, sets: &[SetId], place: Place) 
     }
 }
 
-/// Whatever the reader can make: data all the way down, which shares nothing.
+/// Whatever the reader can make: data all the way down, which shares nothing. Racket's hash
+/// tables are too rare here to be worth following.
 fn datum(store: &mut Store, place: Place) -> SetId {
     let shapes = [Shape::Pair, Shape::Vector, Shape::Box];
     let objects = shapes.map(|shape| store.allocate(place, shape));
-    let compound = Kinds::PAIR | Kinds::VECTOR | Kinds::BOX | Kinds::HASH | Kinds::PORT;
-    let atoms = store.general(Kinds::ANY - compound - Kinds::VOID);
+    let compound = Kinds::PAIR | Kinds::VECTOR | Kinds::BOX | Kinds::PORT;
+    let unread = if store.program().family == Family::Racket {
+        Kinds::VOID
+    } else {
+        Kinds::VOID | Kinds::HASH
+    };
+    let atoms = store.general(Kinds::ANY - compound - unread);
     let data = store.set_of(objects.map(Value::Object));
     let all = store.join(atoms, data);
     for object in objects {

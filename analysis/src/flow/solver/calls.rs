@@ -228,6 +228,13 @@ impl Solver<'_> {
         arguments: &Arguments,
     ) -> SetId {
         let (call, via, raises) = (self.here(caller.site), caller.via, caller.raises);
+        if let Some(checks) = self.layout.lambdas[first].checks {
+            self.may_fail(caller);
+            if self.store.wrong_argument(checks, arguments).is_some() {
+                self.refuse(closure, arguments);
+                return SetId::EMPTY;
+            }
+        }
         let mut results = SetId::EMPTY;
         for lambda in self.program.clauses(first) {
             let formals = &self.program.lambdas[lambda].formals;

@@ -3,7 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
-use crate::flow::primitives::{Control, Model, Primitive};
+use crate::flow::primitives::{Control, Model, Primitive, Signature};
 use crate::ir::{Code, ExprId, ExprKind, LambdaId, LambdaRole, RecordTypeId, VariableId};
 
 pub(super) struct Layout {
@@ -36,6 +36,8 @@ pub(super) struct Plan {
     /// If it is a predicate, the first of two cells for each parameter: the values for which it may
     /// be true, and those for which it may be false.
     pub verdicts: Option<u32>,
+    /// If it is built in, what it checks before it does anything.
+    pub checks: Option<&'static Signature>,
 }
 
 impl Layout {
@@ -83,6 +85,7 @@ impl Layout {
         }
         for (id, lambda) in program.lambdas.iter_enumerated() {
             let (plan, count) = (&mut layout.lambdas[id], lambda.formals.required.len());
+            plan.checks = Primitive::checks_of(lambda);
             let is_plain =
                 lambda.next_clause.is_none() && lambda.formals.variables().count() == count;
             if is_plain && lambda.is_named_as_predicate() {

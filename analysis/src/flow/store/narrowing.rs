@@ -3,6 +3,7 @@
 use super::sets::{NAMEABLE, Question};
 use super::{SetId, Store};
 use crate::flow::{Kinds, Value};
+use crate::ir::Family;
 
 impl Store {
     /// The values that may be of these kinds. `unknown` becomes the kinds, where they can be named.
@@ -36,7 +37,8 @@ impl Store {
     pub fn compare(&mut self, one: SetId, other: SetId) -> SetId {
         self.steps += self.values(one).len() as u64 / 2;
         let may_agree = self.values(one).iter().any(|&value| self.may_equal(value, other));
-        let must_agree = one == other && self.only_value(one).is_some_and(is_unique);
+        let must_agree =
+            one == other && self.only_value(one).is_some_and(|it| self.is_distinct(it));
         SetId::booleans(may_agree, !must_agree && !one.is_empty() && !other.is_empty())
     }
 
@@ -51,9 +53,18 @@ impl Store {
     /// The values of `set` that may differ from one of `other`.
     pub fn unequal_to(&mut self, set: SetId, other: SetId) -> SetId {
         match self.only_value(other) {
-            Some(unique) if is_unique(unique) => self.filter(set, |_, value| value != unique),
+            Some(unique) if self.is_distinct(unique) => {
+                self.filter(set, |_, value| value != unique)
+            }
             _ => set,
         }
+    }
+
+    /// Whether a value is the same as itself, and as no other constant. Racket's string constants are
+    /// shared and cannot be changed, but another string may still be `equal?` to one.
+    fn is_distinct(&self, value: Value) -> bool {
+        is_unique(value)
+            || (matches!(value, Value::String(_)) && self.program.family == Family::Racket)
     }
 
     fn may_equal(&self, value: Value, set: SetId) -> bool {
@@ -61,7 +72,7 @@ impl Store {
         if !self.may_be(set, kinds) {
             return false;
         }
-        if !is_unique(value) {
+        if !self.is_distinct(value) {
             return true;
         }
         let is_wild = |other: Value| self.possible_kinds_of(other) == Kinds::ANY;

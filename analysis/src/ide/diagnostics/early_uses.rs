@@ -21,7 +21,8 @@ pub(super) fn warnings(analysis: &Analysis, failures: &mut Failures) -> Vec<Diag
         let is_in_form = user.is_some_and(|it| program.lambdas[it].role == LambdaRole::Form);
         // The second round goes on to the top-level definition, and then gives the reference a value.
         let round = match usage.owner {
-            None if is_in_form => Round::First,
+            None if is_in_form && !analysis.module.has_foreign_names => Round::First,
+            None => continue,
             owner if owner == user => Round::Second,
             _ => continue,
         };

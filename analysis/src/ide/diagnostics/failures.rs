@@ -7,7 +7,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::guards::is_guarded;
+use super::guards::{is_guarded, rests_on_a_guess};
 use super::{Diagnostic, Related, wording};
 use crate::flow::{Facts, Failure, Failures, Fault, Point, Round};
 use crate::ide::{Analysis, cursor};
@@ -37,12 +37,41 @@ pub(super) fn warnings(analysis: &Analysis, failures: &mut Failures) -> Vec<Diag
             |point: &Point| blamable.contains(&point.expr) && !exprs.contains(&point.expr);
         if !failure.chain.iter().any(is_inner)
             && !is_guarded(facts, failure)
+            && !rests_on_a_guess(analysis, failure)
             && !exprs.iter().any(|&expr| failures.is_expected(expr))
         {
             warnings.push(warning(analysis, *span, failure));
         }
     }
+    warnings.extend(miscounts(analysis, failures, &warnings));
     warnings
+}
+
+/// A loop whose sequence or body gives the wrong number of values still returns if it makes no turn.
+/// So the blame goes to that part, where it has not gone to the whole.
+fn miscounts(
+    analysis: &Analysis,
+    failures: &mut Failures,
+    blamed: &[Diagnostic],
+) -> Vec<Diagnostic> {
+    let (facts, program) = (&analysis.facts, &analysis.code.program);
+    let lets = program.exprs.iter_enumerated().filter(|(_, expr)| {
+        matches!(expr.kind, ExprKind::Let { .. })
+            && expr.source.provenance == Provenance::Derived
+            && program.owns(expr.source.span)
+    });
+    let miscounted = lets.filter_map(|(id, expr)| {
+        let failure = failures.of(&[id]).filter(|failure| failure.chain.len() == 1)?;
+        let Fault::ValueCount { producer, .. } = failure.fault else { return None };
+        let (whole, part) = (expr.source.span, program.exprs[producer].source.span);
+        let is_new =
+            whole != part && whole.contains(part) && blamed.iter().all(|it| it.span != whole);
+        (is_new && !is_guessed(facts, id) && !failures.is_expected(id)).then(|| {
+            let (code, reason) = wording::fault(analysis, part, &failure);
+            Diagnostic::new(part, Severity::Warning, code, format!("on each turn, {reason}"))
+        })
+    });
+    miscounted.collect()
 }
 
 /// Whether an expression is within an opaque form, which may never run it, or not as it reads.
@@ -73,17 +102,19 @@ fn tables(analysis: &Analysis) -> Vec<Span> {
 /// The forms in the program's own text that somewhere do not return, each with all its expressions.
 fn suspects(facts: &Facts) -> IndexMap<Span, Vec<ExprId>, FxBuildHasher> {
     let program = &facts.code.program;
-    let written = program
-        .exprs
-        .iter_enumerated()
-        .filter(|(_, expr)| expr.source.provenance == Provenance::Written);
-    let forms =
-        written.map(|(id, expr)| (expr.source.span, id)).chain(program.expansions.iter().copied());
     let is_stuck = |expr| {
         facts
             .points(expr)
             .any(|it| facts.graph.value(it, Round::Second).is_some_and(|set| set.is_empty()))
     };
+    // A form that is rewritten to a definition has no value, and so no expansion.
+    let written =
+        program.exprs.iter_enumerated().filter(|&(id, expr)| match expr.source.provenance {
+            Provenance::Derived => matches!(expr.kind, ExprKind::Define { .. }) && is_stuck(id),
+            provenance => provenance == Provenance::Written,
+        });
+    let forms =
+        written.map(|(id, expr)| (expr.source.span, id)).chain(program.expansions.iter().copied());
     let mut suspects: IndexMap<_, Vec<_>, _> = (forms.clone())
         .filter(|&(span, expr)| is_stuck(expr) && program.owns(span) && !is_guessed(facts, expr))
         .map(|(span, _)| (span, Vec::new()))

@@ -4,9 +4,11 @@
 //! so it goes into both branches with the same value. The author's test is there to keep that value
 //! out of one of them, and deserves the benefit of the doubt.
 
+use crate::expand::is_universal;
 use crate::flow::primitives::Model;
 use crate::flow::{Facts, Failure, Fault, Kinds, Point, Procedure, Round, SetId};
-use crate::ir::{ExprId, ExprKind, VariableId};
+use crate::ide::Analysis;
+use crate::ir::{ExprId, ExprKind, Provenance, VariableId};
 
 /// Whether a test that the analysis cannot see through stands guard over an offending variable.
 pub(super) fn is_guarded(facts: &Facts, failure: &Failure) -> bool {
@@ -16,6 +18,8 @@ pub(super) fn is_guarded(facts: &Facts, failure: &Failure) -> bool {
             | Fault::NoSuchPart { .. }
             | Fault::Unfit { .. }
             | Fault::NotProcedure(_)
+            | Fault::WrongMutability { .. }
+            | Fault::NoMatch(_)
     );
     is_about_a_value
         && failure.chain.iter().any(|&call| {
@@ -26,6 +30,27 @@ pub(super) fn is_guarded(facts: &Facts, failure: &Failure) -> bool {
             });
             is_guarded
         })
+}
+
+/// Whether a failure rests on a built-in's name that the file may have from elsewhere, as SLIB has
+/// a `last` of two arguments.
+pub(super) fn rests_on_a_guess(analysis: &Analysis, failure: &Failure) -> bool {
+    let program = &analysis.code.program;
+    let is_rare = |&point: &Point| {
+        let ExprKind::Call(call) = &program.exprs[point.expr].kind else { return false };
+        let operator = &program.exprs[call.operator];
+        let name = match operator.kind {
+            ExprKind::Builtin(builtin) => builtin.name,
+            ExprKind::Variable(it)
+                if program.variables[it].source.provenance == Provenance::Library =>
+            {
+                program.variables[it].name
+            }
+            _ => return false,
+        };
+        operator.source.is_verbatim() && !is_universal(name)
+    };
+    analysis.module.has_foreign_names && failure.chain.iter().any(is_rare)
 }
 
 fn has_blind_guard(facts: &Facts, reference: Point, fault: Fault) -> bool {

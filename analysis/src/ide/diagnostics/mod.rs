@@ -4,6 +4,7 @@ mod dead_code;
 mod doubts;
 mod early_uses;
 mod failures;
+mod formats;
 mod guards;
 mod silence;
 #[cfg(test)]
@@ -109,6 +110,7 @@ impl Analysis {
             self.expansion.problems().map(|it| self.with_fix(it)).collect();
         let mut failures = Failures::new(&self.facts);
         found.extend(failures::warnings(self, &mut failures));
+        found.extend(formats::warnings(self, &mut failures));
         found.extend(early_uses::warnings(self, &mut failures));
         found.extend(dead_code::unreachable(self, &mut failures));
         found.extend(dead_code::unused(self));

@@ -269,3 +269,111 @@ fn what_may_fail_is_a_hint_on_request() {
     "#]]
     .assert_eq(&show(&fixture, super::doubts::hints(&fixture.analysis())));
 }
+
+#[test]
+fn what_racket_checks_first() {
+    check(
+        "#lang racket
+         (define (a) (sort '(2 1) 5))
+         (define (b) (sort '(\"b\" \"a\") <))
+         (define (c) (hash-ref '(1) 'key #f))
+         (define (d) (hash-set! (hash) 'key 1))
+         (define (e) (hash-set (make-hash) 'key 1))
+         (define (f) (string-join '(1 2)))",
+        expect![[r#"
+            (sort '(2 1) 5) [wrong-kind] `sort` needs a procedure as its second argument, but gets `5`
+            (sort '("b" "a") <) [wrong-kind] `<` needs a number as its first argument, but gets `"a" | "b"`
+            (hash-ref '(1) 'key #f) [wrong-kind] `hash-ref` needs a hash table as its first argument, but gets `(list 1)`
+            (hash-set! (hash) 'key 1) [wrong-kind] `hash-set!` needs a mutable hash table, but gets an immutable one
+            (hash-set (make-hash) 'key 1) [wrong-kind] `hash-set` needs an immutable hash table, but gets a mutable one
+            (string-join '(1 2)) [wrong-kind] `string-join` cannot work on `(list 1 2)`
+        "#]],
+    );
+    check_quiet("#lang racket\n(sort '(\"a\") <) (hash-copy (read)) (string-join '())");
+}
+
+#[test]
+fn keywords_of_built_ins() {
+    check(
+        "#lang racket
+         (define (a) (sort '(2 1) < #:keys car))
+         (define (b) (string-split \"a b\" #:trim #t))
+         (define (c) (length '() #:key car))",
+        expect![[r#"
+            (sort '(2 1) < #:keys car) [wrong-keyword] `sort` does not take the keyword `#:keys`
+            (string-split "a b" #:trim #t) [wrong-keyword] `string-split` does not take the keyword `#:trim`
+            (length '() #:key car) [wrong-keyword] `length` does not take the keyword `#:key`
+        "#]],
+    );
+    check_quiet(
+        "#lang racket
+         (string-split \"a b\" #:trim? #f)
+         (call-with-output-file \"f\" void #:exists 'replace)",
+    );
+}
+
+#[test]
+fn loops_over_the_wrong_thing() {
+    check(
+        "#lang racket
+         (define (a) (for ([x 'a]) x))
+         (define (b) (for ([x (in-list 5)]) x))
+         (define (c) (for ([x (hash 1 2)]) x))
+         (define (d items) (for/fold ([sum 0] [count 0]) ([x items]) (+ sum x)))",
+        expect![[r#"
+            (for ([x 'a]) x) [wrong-kind] `for` cannot work on `'a`
+            (for ([x (in-list 5)]) x) [wrong-kind] `in-list` cannot work on `5`
+            (hash 1 2) [wrong-value-count] on each turn, `(hash 1 2)` gives 2 values, but its place takes 1 value
+            (+ sum x) [wrong-value-count] on each turn, `(+ sum x)` gives 1 value, but its place takes 2 values
+        "#]],
+    );
+}
+
+#[test]
+fn a_match_that_nothing_fits() {
+    check(
+        "#lang racket
+         (define (area shape) (match shape [`(square ,side) (* side side)]))
+         (define (a) (area '(square 2)) (area '(circle 2)))
+         (define (b) (match-define (list x y) '(1)) (+ x y))",
+        expect![[r#"
+            (area '(circle 2)) [no-match] this use of `area` fails: no pattern fits `(list 'circle 2)`
+              (match shape [`(square ,side) …]): no pattern fits `(list 'circle 2)`
+            (match-define (list x y) '(1)) [no-match] no pattern fits `(list 1)`
+        "#]],
+    );
+    check_quiet("#lang racket\n(match 1 [0 0] [_ (error 'odd)]) (match 1)");
+}
+
+#[test]
+fn format_strings_count_their_values() {
+    check(
+        "#lang racket\n(define (f x) (printf \"~a and ~s~n\" x))",
+        expect![[r#"
+        (printf "~a and ~s~n" x) [wrong-argument-count] the format string takes 2 values, but gets 1
+    "#]],
+    );
+    check_quiet("#lang racket\n(fprintf (current-error-port) \"~.a~~ ~\\n ~%\" 1)");
+}
+
+#[test]
+fn a_file_with_foreign_names_may_have_its_own_rare_ones() {
+    let text = "(define old area) (define (area) 1) (define (f) (last '(1 2) 1))";
+    assert_eq!(found(text, false).matches('[').count(), 2);
+    check_quiet(&format!("(import-everything) {text}"));
+    check(
+        "(import-everything) (car 5)",
+        expect![[r#"
+        (car 5) [wrong-kind] `car` needs a pair, but gets `5`
+    "#]],
+    );
+    check_quiet("(display (_ \"translated\"))");
+}
+
+#[test]
+fn many_unbound_names_in_guile_are_hints() {
+    let text = "(use-modules (srfi srfi-1)) (list ly:a ly:b ly:c ly:d ly:e ly:f)";
+    check_quiet(text);
+    assert_eq!(found(text, true).matches("unbound-name").count(), 6);
+    assert_eq!(found(&text.replace(" ly:f", ""), false).matches("unbound-name").count(), 5);
+}

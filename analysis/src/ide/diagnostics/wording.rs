@@ -79,6 +79,15 @@ pub(super) fn fault(
         Fault::Unfit { procedure, given } => {
             ("wrong-kind", format!("{} cannot work on {}", name(procedure), show(given)))
         }
+        Fault::WrongMutability { procedure, needs_mutable } => {
+            let kinds = ["an immutable", "a mutable"];
+            let [wanted, given] = [needs_mutable, !needs_mutable].map(|it| kinds[usize::from(it)]);
+            (
+                "wrong-kind",
+                format!("{} needs {wanted} hash table, but gets {given} one", name(procedure)),
+            )
+        }
+        Fault::NoMatch(given) => ("no-match", format!("no pattern fits {}", show(given))),
         Fault::DivisionByZero => ("division-by-zero", "the divisor is zero".to_owned()),
         Fault::ValueCount { producer, given, wanted } => {
             let store = &analysis.facts.store;
@@ -105,13 +114,18 @@ pub(super) fn fault(
 /// "`car` needs a pair", "`vector-ref` needs a number as its second argument".
 pub(super) fn need(analysis: &Analysis, id: ProcedureId, index: usize) -> String {
     let (store, program) = (&analysis.facts.store, &analysis.facts.code.program);
+    let by_signature = |signature: &primitives::Signature| {
+        let is_only = signature.rest.is_none() && signature.parameters.len() == 1;
+        (kinds(signature.kinds(index)), is_only)
+    };
+    let other = || ("another kind of value".to_owned(), false);
     let (wanted, is_only) = match store.procedure(id) {
         Procedure::Builtin { model: Some(model), .. } => {
-            let signature = &model.definition().signature;
-            (
-                kinds(signature.kinds(index)),
-                signature.rest.is_none() && signature.parameters.len() == 1,
-            )
+            by_signature(&model.definition().signature)
+        }
+        Procedure::Closure { lambda, .. } => {
+            primitives::Primitive::checks_of(&program.lambdas[lambda])
+                .map_or_else(other, by_signature)
         }
         Procedure::Record(expr) => match &program.exprs[expr].kind {
             ExprKind::Record(it) => {
@@ -119,7 +133,7 @@ pub(super) fn need(analysis: &Analysis, id: ProcedureId, index: usize) -> String
             }
             _ => ("a record".to_owned(), true),
         },
-        _ => ("another kind of value".to_owned(), false),
+        _ => other(),
     };
     let place = match ["first", "second", "third", "fourth", "fifth"].get(index) {
         _ if is_only => String::new(),

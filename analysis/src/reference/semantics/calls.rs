@@ -185,6 +185,12 @@ impl Application<'_> {
         arguments: &Arguments,
     ) {
         let program = self.semantics.code.program.clone();
+        if let Some(checks) = primitives::Primitive::checks_of(&program.lambdas[first]) {
+            self.semantics.may_fail();
+            if self.semantics.store.wrong_argument(checks, arguments).is_some() {
+                return;
+            }
+        }
         for clause in program.clauses(first) {
             let formals = &program.lambdas[clause].formals;
             let (may_take, may_refuse) = arguments.fit(formals);

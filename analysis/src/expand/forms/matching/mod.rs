@@ -213,8 +213,13 @@ impl<'e, 'a> Matcher<'e, 'a> {
 
     fn choose(self, clauses: Vec<Syntax>) -> Syntax {
         let writer = self.writer();
-        let complaint = writer.literal(Literal::String("no clause matches".into()));
-        let otherwise = writer.form("else", [writer.form("error", [complaint])]);
+        let mut unmatched: Vec<_> = self.values.iter().map(|(name, _)| name.clone()).collect();
+        if unmatched.len() != 1 {
+            unmatched = vec![writer.form("list", unmatched)];
+        }
+        // With no clauses, the failure is the point.
+        let failure = if clauses.is_empty() { "error" } else { "%no-match" };
+        let otherwise = writer.form("else", [writer.form(failure, unmatched)]);
         let bindings = self.values.into_iter().map(|(name, value)| writer.list([name, value]));
         let choice = writer.form("cond", clauses.into_iter().chain([otherwise]));
         writer.form("let", [writer.list(bindings), choice])
