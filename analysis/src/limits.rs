@@ -161,6 +161,7 @@ impl Limits {
             constants_per_set: random.usize(1..3),
             symbols_per_set: random.usize(1..3),
             objects_per_set: random.usize(1..3),
+            procedures_per_set: random.choice([1, 2, 32]).unwrap_or_default(),
             short_list: random.usize(..3),
             short_vector: random.usize(..3),
             quoted_objects: random.usize(..4),

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
+use super::Solver;
 use super::contexts::CallKey;
-use super::{Attempt, Solver};
 use crate::flow::primitives::{Control, Outcome};
 use crate::flow::{
     ActivationId, Arguments, CellId, Fault, Jump, Kinds, Procedure, ProcedureId, SetId, Stop,
@@ -86,30 +86,21 @@ impl Solver<'_> {
             return self.apply_procedure(caller, only, arguments);
         }
         let operators = self.operators(operator);
-        let is_crowded =
-            caller.is_crowded || operators.len() > self.store.limits().procedures_per_set;
-        if is_crowded && !self.admit_crowd(&operators) {
-            return SetId::EMPTY;
+        if caller.is_crowded || operators.len() > self.store.limits().procedures_per_set {
+            return self.apply_crowd(Caller { is_crowded: true, ..caller }, operators, arguments);
         }
-        let mut results = SmallVec::<[SetId; 8]>::new();
-        for value in operators {
-            results.push(self.apply_value(Caller { is_crowded, ..caller }, value, arguments));
-        }
-        self.store.join_all(&results)
+        self.apply_values(caller, &operators, arguments)
     }
 
-    /// Keeps a crowd of procedures at one call from growing further, and tells whether to go on.
-    /// An interpreter that compiles to closures has such calls, and is better started afresh.
-    fn admit_crowd(&mut self, operators: &[Value]) -> bool {
-        for procedure in operators.iter().filter_map(|value| value.as_procedure()) {
-            if let Procedure::Closure { lambda, .. } = self.store.procedure(procedure) {
-                self.budgets.limit_closures(lambda);
-            }
-        }
-        self.store.steps += operators.len() as u64;
-        let is_hopeless = operators.len() > 4 * self.store.limits().procedures_per_set;
-        self.has_stopped |= is_hopeless && self.attempt == Attempt::Hopeful;
-        !self.must_stop()
+    pub(super) fn apply_values(
+        &mut self,
+        caller: Caller,
+        operators: &[Value],
+        arguments: &Arguments,
+    ) -> SetId {
+        let results: SmallVec<[SetId; 8]> =
+            operators.iter().map(|&value| self.apply_value(caller, value, arguments)).collect();
+        self.store.join_all(&results)
     }
 
     /// The values of a set, with each bundle's procedures in its place.

@@ -80,6 +80,11 @@ impl Solver<'_> {
         callee
     }
 
+    /// The activation that a call has last entered.
+    pub(super) fn callee(&self, key: CallKey) -> Option<ActivationId> {
+        self.edges.get(&key).map(|&(edge, _)| self.graph.calls[edge].callee)
+    }
+
     pub(super) fn add_activation(
         &mut self,
         lambda: LambdaId,

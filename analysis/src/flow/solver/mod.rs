@@ -17,6 +17,7 @@ mod calls;
 mod conditions;
 mod contexts;
 mod control;
+mod crowds;
 mod eval;
 mod layout;
 mod parts;
@@ -31,9 +32,12 @@ use self::budgets::Budgets;
 use self::conditions::Narrowing;
 use self::contexts::{CallKey, Context, ContextKey};
 use self::control::NestedControl;
+use self::crowds::Crowd;
 use self::layout::Layout;
 use self::schedule::Schedule;
-use super::{ActivationId, CellId, Facts, Graph, Jump, Parameters, Precision, SetId, Stop, Store};
+use super::{
+    ActivationId, CellId, Facts, Graph, Jump, Parameters, Point, Precision, SetId, Stop, Store,
+};
 use crate::ir::{Code, ExprId, Program, Structure};
 use crate::limits::{Cancellation, Cancelled, Limits};
 
@@ -86,6 +90,7 @@ struct Solver<'a> {
     budgets: Budgets<'a>,
     /// The index of each call's edge in the graph, and whether it closes a recursion.
     edges: FxHashMap<CallKey, (usize, bool)>,
+    crowds: FxHashMap<Point, Crowd>,
     jumps: FxHashSet<Jump>,
     /// The results of control primitives that others apply, and the evaluation that last did.
     nested_controls: FxHashMap<NestedControl, (CellId, Option<u64>)>,
@@ -158,6 +163,7 @@ impl<'a> Solver<'a> {
             contexts: FxHashMap::default(),
             budgets: Budgets::new(code, &limits),
             edges: FxHashMap::default(),
+            crowds: FxHashMap::default(),
             jumps: FxHashSet::default(),
             nested_controls: FxHashMap::default(),
             constants: index_vec![SetId::EMPTY; program.exprs.len()],

@@ -6,8 +6,8 @@
 
 use smallvec::SmallVec;
 
-use super::Solver;
 use super::conditions::{MOST_LESSONS, Test};
+use super::{Attempt, Solver};
 use crate::flow::primitives::{Model, Operator, Term};
 use crate::flow::{Kinds, SetId, Store, Value};
 use crate::ir::{ExprId, ExprKind, RecordOperation, RecordTypeId, VariableId};
@@ -49,7 +49,8 @@ impl Solver<'_> {
         self.source_of(expr).is_some()
     }
 
-    /// The variable that an expression is, or selects a part of, if a test can narrow it.
+    /// The variable that an expression is, or selects a part of, if a test can narrow it. Parts make
+    /// many more sets, which a program that has already proved costly cannot afford.
     fn source_of(&mut self, mut expr: ExprId) -> Option<(VariableId, Path)> {
         let mut path = Path::new();
         loop {
@@ -57,7 +58,9 @@ impl Solver<'_> {
                 &ExprKind::Variable(variable) => {
                     return self.layout.variables[variable].can_narrow.then_some((variable, path));
                 }
-                ExprKind::Call(call) if call.keywords.is_empty() => {
+                ExprKind::Call(call)
+                    if call.keywords.is_empty() && self.attempt == Attempt::Hopeful =>
+                {
                     let &[whole] = &*call.arguments else { return None };
                     self.follow_selector(call.operator, &mut path)?;
                     expr = whole;

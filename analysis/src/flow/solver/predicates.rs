@@ -44,8 +44,7 @@ impl Solver<'_> {
         };
         let raises = self.states[self.current].raises;
         let key = CallKey { call: self.here(site), via: Via::Direct, lambda, environment, raises };
-        let callee = self.edges.get(&key).map(|&(edge, _)| self.graph.calls[edge].callee);
-        let Some(cells) = callee.and_then(|callee| self.verdicts(callee)) else { return };
+        let Some(cells) = self.callee(key).and_then(|callee| self.verdicts(callee)) else { return };
         for (index, &argument) in call.arguments.iter().enumerate() {
             let [if_true, if_false] = [0, 1].map(|outcome| {
                 let values = self.store.read(cells + 2 * index + outcome);
