@@ -25,3 +25,8 @@
 (list #|? values string|#(regexp-replace #rx"a" "abc" "x") #|? covers bytevector|#(regexp-replace #rx#"a" "abc" #"x"))
 (list #|? values null|#(remove 1 '() =) #|? values null|#(set-remove '() 1))
 (list #|? values 3 1 2|#(argmin abs (list 3 1 2)))
+
+;; The key of a lone item is not asked for.
+(list #|? values 5|#(car (sort (list 5) < #:key car)))
+(list #|? values 5|#(car (remove-duplicates (list 5) #:key car)))
+(sort (list 5) < #:key (lambda (item) #|? values 5|#item) #:cache-keys? #t)

@@ -53,3 +53,18 @@
 
 ;; The parts of a pattern that is not modelled are apart from each other.
 (match (srcloc 'file 1 0 1 1) [(srcloc 'file line _ _ _) #|? values unknown|#line])
+
+;; An empty collection has no part to try.
+(list #|? values 80|#(match (hash) [(hash-table ('port port)) port] [_ 80]))
+(list #|? values none|#(match '() [(list-no-order item) item] [_ 'none]))
+
+;; A test under an ellipsis is of each item, not of the variable.
+(match (hash 'a 1) [(hash-table ((? symbol? keys) _) ...) (map symbol->string #|? values unknown|#keys)])
+(match '(x 1 2) [(list-no-order 'x (? number? numbers) ...) (apply + #|? values unknown|#numbers)])
+
+(match '(f 2 3 end) [`(f ,@(list a b) end) (+ #|? values 2|#a #|? values 3|#b)])
+(match '(f 2 3 end) [`(f ,@(list terms ...) end) (list #|? covers 2|#(car terms))])
+(match '(f 2 3 end) [`(f ,@terms end) (list #|? covers 2|#(car terms))])
+(match '(f 2 3 end) [`(f ,@(cons a _) end) #|? covers 2|#a])
+
+(let ([later 'b]) (match 1 [1 (failure-cont)] [_ #|? values b|#later]))

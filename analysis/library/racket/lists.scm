@@ -30,8 +30,13 @@
   (when same? (%repeat (same? (%item unwanted) (%item items))))
   (remq unwanted items))
 
+;; A lone item is compared with nothing, so its key is not asked for.
+(define (%compare-keys same? key items)
+  (when (and (pair? items) (pair? (cdr items)))
+    (%compare-items same? (if key (map key items) items))))
+
 (define (remove-duplicates items [same? equal?] #:key [key #f])
-  (%compare-items same? (if key (map key items) items))
+  (%compare-keys same? key items)
   (reverse items))
 
 (define (check-duplicates items [same? equal?] #:key [key values] #:default [default #f])
@@ -39,7 +44,8 @@
   (%either (%item items) (%fallback default)))
 
 (define (sort items less? #:key [key #f] #:cache-keys? [cache? #f])
-  (%compare-items less? (if key (map key items) items))
+  (when (and key cache?) (for-each key items))
+  (%compare-keys less? key items)
   (reverse items))
 
 (define (quicksort items less?) (%sorted-list less? items))
@@ -92,10 +98,10 @@
 (define (vector-map! f items) (vector-copy! items 0 (vector-map f items)) items)
 
 (define (vector-sort items less? [start 0] [end #f] #:key [key #f] #:cache-keys? [cache? #f])
-  (list->vector (sort (vector->list items) less? #:key key)))
+  (list->vector (sort (vector->list items) less? #:key key #:cache-keys? cache?)))
 
 (define (vector-sort! items less? [start 0] [end #f] #:key [key #f] #:cache-keys? [cache? #f])
-  (vector-copy! items 0 (vector-sort items less? #:key key)))
+  (vector-copy! items 0 (vector-sort items less? #:key key #:cache-keys? cache?)))
 
 ;;; Procedures
 

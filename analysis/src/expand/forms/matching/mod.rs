@@ -110,6 +110,13 @@ fn define_match(this: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<Synta
     Ok(writer.form("define", [header.clone(), body]))
 }
 
+/// Whether the code names `failure-cont`, which goes on to the later clauses.
+fn may_give_up(code: &Syntax) -> bool {
+    let mut is_named = false;
+    code.for_each_identifier(|name, _, _| is_named |= name.name() == Some("failure-cont"));
+    is_named
+}
+
 /// Writes the code for one use of `match`.
 struct Matcher<'e, 'a> {
     grammar: Grammar<'e, 'a>,
@@ -196,6 +203,9 @@ impl<'e, 'a> Matcher<'e, 'a> {
                 [] if self.grammar.family == Guile => break,
                 [] => return Err(Malformed::at(clause, "this clause has no body")),
             };
+        }
+        if self.grammar.family == Racket && body.iter().any(may_give_up) {
+            steps.push(Step::test(self.compiler.doubt()));
         }
         bindings
             .extend(self.compiler.bound.drain(..).map(|(name, value)| writer.list([name, value])));

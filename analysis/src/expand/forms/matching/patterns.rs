@@ -28,7 +28,8 @@ pub(super) enum Pattern {
     And(Vec<Pattern>),
     Or(Vec<Pattern>),
     Not(Box<Pattern>),
-    /// It may or may not match.
+    /// It may or may not match. It must come before a part that an empty collection lacks, since
+    /// no step is reached after that.
     Doubt,
     /// Unknown code, which these expressions reach, takes the value apart.
     Unknown(Vec<Syntax>, Vec<Pattern>),
@@ -125,7 +126,7 @@ impl<'e, 'a> Grammar<'e, 'a> {
             }
             ("list-no-order", _) if is_plain(operands) => {
                 let items = self.patterns(operands)?.into_iter().map(|item| ("%item", item));
-                Pattern::And(vec![Pattern::Parts("list?", items.collect()), Pattern::Doubt])
+                Pattern::And(vec![Pattern::Doubt, Pattern::Parts("list?", items.collect())])
             }
             ("hash-table", entries) => {
                 let mut parts = Vec::new();
@@ -138,7 +139,7 @@ impl<'e, 'a> Grammar<'e, 'a> {
                     let parts = parts.into_iter().map(|(_, part)| part);
                     return Ok(Pattern::Unknown(Vec::new(), parts.collect()));
                 }
-                Pattern::And(vec![Pattern::Parts("hash?", parts), Pattern::Doubt])
+                Pattern::And(vec![Pattern::Doubt, Pattern::Parts("hash?", parts)])
             }
             ("struct", [name, fields]) if name.identifier().is_some() => {
                 self.record(name, fields.children())?
@@ -230,13 +231,23 @@ impl<'e, 'a> Grammar<'e, 'a> {
             match (repetition(part), items.last_mut(), part.clause()) {
                 (Some(least), Some(last), _) => last.repeats = Some(least),
                 (_, _, Some(("unquote-splicing", [spliced]))) => {
-                    let pattern = self.unknown(None, std::slice::from_ref(spliced));
-                    items.push(Item { pattern, repeats: Some(0) });
+                    items.extend(self.spliced(spliced)?)
                 }
                 _ => items.push(Item { pattern: read(self, part)?, repeats: None }),
             }
         }
         Ok(items)
+    }
+
+    /// The items that `,@pattern` stands for, where more may follow them.
+    fn spliced(&mut self, syntax: &Syntax) -> Checked<Vec<Item>> {
+        match self.pattern(syntax)? {
+            pattern @ (Pattern::Any | Pattern::Variable(_)) => {
+                Ok(vec![Item { pattern, repeats: Some(0) }])
+            }
+            Pattern::List(items, tail) if matches!(*tail, Pattern::Parts("null?", _)) => Ok(items),
+            _ => Err(Malformed::Unsupported),
+        }
     }
 
     fn constant(&self, datum: &Syntax) -> Pattern {

@@ -81,8 +81,7 @@ impl Compiler {
                 let operands = reached.iter().map(|expression| self.in_scope(expression));
                 let expression = writer.form("%unknown-of", operands.chain([value.clone()]));
                 steps.push(Step { names: None, expression, is_plain: false });
-                // Each part is a value of its own, so a test of one says nothing of the others.
-                parts.iter().for_each(|part| self.part(part, writer.form("%unknown", []), steps));
+                parts.iter().for_each(|part| self.unknown_part(part, steps));
             }
         });
     }
@@ -147,6 +146,23 @@ impl Compiler {
             let name = self.named(expression, steps);
             self.compile(pattern, &name, steps);
         }
+    }
+
+    /// Unknown code may try the pattern any number of times and gather what it binds, so its tests
+    /// say nothing of its variables.
+    fn unknown_part(&mut self, pattern: &Pattern, steps: &mut Vec<Step>) {
+        let writer = self.writer;
+        let unknown = || writer.form("%unknown", []);
+        if matches!(pattern, Pattern::Any | Pattern::Variable(_)) {
+            return self.part(pattern, unknown(), steps);
+        }
+        let part = self.named(unknown(), steps);
+        let (inner, bound) = self.apart(pattern, &part);
+        let gathered = bound.iter().map(|(_, value)| writer.form("%unknown-of", [value.clone()]));
+        let tried = self.assuming(&inner, writer.values(gathered.collect()));
+        let untried = writer.values(bound.iter().map(|_| unknown()).collect());
+        let variables = bound.into_iter().map(|(name, _)| name).collect();
+        self.bind_results(variables, writer.form("if", [self.doubt(), tried, untried]), steps);
     }
 
     fn named(&mut self, expression: Syntax, steps: &mut Vec<Step>) -> Syntax {
