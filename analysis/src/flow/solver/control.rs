@@ -14,8 +14,16 @@ use crate::limits::with_stack;
 /// How many primitives may stand between a call and the procedure that it comes to apply.
 const MOST_INDIRECTIONS: u8 = 32;
 
-/// A call, where what it raises goes, and a primitive that it comes to apply with some arguments.
-pub(super) type NestedControl = (Point, CellId, Control, Arguments);
+/// A call, where what it raises goes, and what it comes to apply with some arguments.
+pub(super) type NestedControl = (Point, CellId, Relay, Arguments);
+
+/// A procedure that applies others with no activation of its own.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Relay {
+    Control(Control),
+    /// It applies its converter.
+    Parameter(CellId),
+}
 
 impl Solver<'_> {
     pub(super) fn control(
@@ -24,20 +32,38 @@ impl Solver<'_> {
         control: Control,
         arguments: &Arguments,
     ) -> SetId {
-        if caller.indirections == 0 {
-            return self.carry_out(caller, control, arguments);
-        }
         if caller.indirections >= MOST_INDIRECTIONS {
             return self.apply_unknown(caller, arguments);
         }
+        self.relay(caller, Relay::Control(control), arguments)
+    }
+
+    pub(super) fn apply_parameter(
+        &mut self,
+        caller: Caller,
+        cell: CellId,
+        arguments: &Arguments,
+    ) -> SetId {
+        self.relay(caller, Relay::Parameter(cell), arguments)
+    }
+
+    fn relay(&mut self, caller: Caller, relay: Relay, arguments: &Arguments) -> SetId {
+        let carry_out = |this: &mut Self| match relay {
+            Relay::Control(control) => this.carry_out(caller, control, arguments),
+            Relay::Parameter(cell) => this.use_parameter(caller, cell, arguments),
+        };
+        if caller.indirections == 0 {
+            return carry_out(self);
+        }
         // An interpreter's table of primitives holds `apply` and `call/cc`, which are then applied
-        // to each other. Each combination is carried out once, and leaves its results in a cell.
-        let key = (self.here(caller.site), caller.raises, control, arguments.clone());
+        // to each other, and parameters may seem to be each other's converters. Each combination is
+        // carried out once, and leaves its results in a cell.
+        let key = (self.here(caller.site), caller.raises, relay, arguments.clone());
         let new = || (self.store.new_cells(1), None);
         let (cell, evaluation) = self.nested_controls.entry(key).or_insert_with(new);
         let cell = *cell;
         if evaluation.replace(caller.evaluation) != Some(caller.evaluation) {
-            let result = with_stack(|| self.carry_out(caller, control, arguments));
+            let result = with_stack(|| carry_out(self));
             self.store.write(cell, result);
         }
         self.store.read(cell)
@@ -144,12 +170,7 @@ impl Solver<'_> {
     }
 
     /// A parameter gives its value, or in most implementations takes a new one.
-    pub(super) fn apply_parameter(
-        &mut self,
-        caller: Caller,
-        cell: CellId,
-        arguments: &Arguments,
-    ) -> SetId {
+    fn use_parameter(&mut self, caller: Caller, cell: CellId, arguments: &Arguments) -> SetId {
         let mut result =
             if arguments.positional.is_empty() { self.store.read(cell) } else { SetId::EMPTY };
         if let Some(value) = arguments.get(0) {
