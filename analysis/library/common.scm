@@ -154,10 +154,18 @@
 (define (partition keep? items)
   (values (%sharing items (%filter keep? items)) (%sharing items (%reject keep? items))))
 
-(define ormap (%over-lists (f) (call next) () #f (or (call f) (next))))
+;; The last call is a tail call, which may give several values.
+(define-syntax %some
+  (syntax-rules ()
+    ((_) (%over-lists (f) (call next) () #f (%either (call f) (or (call f) (next)))))))
 
-(define andmap
-  (%over-lists (f) (call next) ((last #t)) last (let ((last (call f))) (and last (next last)))))
+(define-syntax %every
+  (syntax-rules ()
+    ((_) (%over-lists (f) (call next) ((last #t)) last
+                      (%either (call f) (let ((last (call f))) (and last (next last))))))))
+
+(define ormap (%some))
+(define andmap (%every))
 
 (define count (%over-lists (f) (call next) () (%number) (begin (call f) (next))))
 

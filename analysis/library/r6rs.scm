@@ -2,10 +2,8 @@
 
 ;;; Lists and sorting
 
-(define exists (%over-lists (f) (call next) () #f (or (call f) (next))))
-
-(define for-all
-  (%over-lists (f) (call next) ((last #t)) last (let ((last (call f))) (and last (next last)))))
+(define exists (%some))
+(define for-all (%every))
 
 (define (find wanted? items) (%find wanted? items))
 (define (memp wanted? items) (%find-tail wanted? items))
@@ -13,9 +11,15 @@
 (define (remp unwanted? items) (%sharing items (%reject unwanted? items)))
 
 ;; MIT Scheme's `list-sort` is the same.
-(define (list-sort less? items) (%sorted-list less? items))
-(define (sort less? items) (%sorted-list less? items))
-(define (vector-sort less? items) (%sorted-vector less? items))
+;; Chez Scheme does not copy what has only one item.
+(define (list-sort less? items)
+  (if (and (pair? items) (null? (cdr items))) items (%sorted-list less? items)))
+
+(define (sort less? items) (list-sort less? items))
+
+(define (vector-sort less? items)
+  (if (eqv? (vector-length items) 1) items (%sorted-vector less? items)))
+
 (define (vector-sort! less? items) (%sort-vector! less? items))
 
 ;;; Hashtables

@@ -103,6 +103,7 @@
 (define (sort a b)
   (cond ((procedure? a) (%sort-list b a))
         ((vector? a) (list->vector (%sort-list (vector->list a) b)))
+        ((string? a) (list->string (%sort-list (string->list a) b)))
         (else (%sort-list a b))))
 
 ;; An insertion sort, as it has the fewest procedures to analyse. It is stable.
@@ -138,7 +139,8 @@
 
 ;;; Promises
 
-;; `result` is the empty list until the promise is forced, and then a list of its value.
+;; `result` is the empty list until the promise is forced, and then a list of its value, or a
+;; procedure that gives its values if there is not just one.
 (define-record-type promise
   (%make-promise result thunk)
   promise?
@@ -154,14 +156,19 @@
 (define (force promise)
   (if (promise? promise)
       (let ((result (%promise-result promise)))
-        (if (pair? result)
-            (car result)
-            ;; The thunk may force this very promise, and then the first value to arrive stays.
-            (let* ((value ((%promise-thunk promise)))
-                   (result (%promise-result promise)))
-              (cond ((pair? result) (car result))
-                    (else (%set-promise-result! promise (cons value '()))
-                          value)))))
+        (cond ((pair? result) (car result))
+              ((procedure? result) (result))
+              (else
+               (call-with-values (%promise-thunk promise)
+                 (case-lambda
+                   ;; The thunk may force this very promise, and then the first value to arrive stays.
+                   ((value)
+                    (let ((result (%promise-result promise)))
+                      (cond ((pair? result) (car result))
+                            (else (%set-promise-result! promise (cons value '()))
+                                  value))))
+                   (all (%set-promise-result! promise (lambda () (apply values all)))
+                        (apply values all)))))))
       ;; Chez Scheme's promises are thunks.
       (if (and (procedure? promise) (%boolean)) (promise) promise)))
 

@@ -43,10 +43,8 @@
 
 (define map-in-order (%over-lists (f) (call next) () '() (cons (call f) (next))))
 
-(define any (%over-lists (f) (call next) () #f (or (call f) (next))))
-
-(define every
-  (%over-lists (f) (call next) ((last #t)) last (let ((last (call f))) (and last (next last)))))
+(define any (%some))
+(define every (%every))
 
 (define list-index (%over-lists (f) (call next) () #f (if (call f) (%number) (next))))
 
@@ -118,6 +116,7 @@
 (define (sort! one other)
   (define (sorted less? items)
     (cond ((vector? items) (%sort-vector! less? items) items)
+          ((string? items) (%compare-items less? (string->list items)) items)
           (else (%compare-items less? items) (%rearrange! items))))
   (if (and (procedure? one) (not (procedure? other))) (sorted one other) (sorted other one)))
 

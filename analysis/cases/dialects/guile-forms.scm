@@ -28,3 +28,6 @@
 ;; The model of `read-line` takes only a port, and `apply` may pass more.
 (define options (list-copy (list (open-input-string "a\n") 'split)))
 (list #|? covers pair|#(apply read-line options))
+
+(list #|? covers "ehllo"|#(sort "hello" char<?))
+(list #|? covers n|#(match 'c ((not 'a 'b) 'y) (_ 'n)))

@@ -103,9 +103,23 @@
 
 ;;; Streams
 
-(define-record-type stream (%make-stream first rest) %stream? (first %stream-first) (rest %stream-rest))
+;; Each field is a thunk. `settle` does what it takes to tell whether the stream is empty.
+(define-record-type stream (%make-stream first rest settle) %stream?
+  (first %stream-first) (rest %stream-rest) (settle %stream-settle))
 
-(define empty-stream (%make-stream (lambda () (%none)) (lambda () (%none))))
+(define empty-stream (%make-stream (lambda () (%none)) (lambda () (%none)) void))
+
+;; The rest is not computed until something is asked of it.
+(define (%stream-cons first rest)
+  (let ((later (%make-stream (lambda () (stream-first (force rest)))
+                             (lambda () (stream-rest (force rest)))
+                             (lambda () (stream-empty? (force rest))))))
+    (%make-stream (lambda () (force first)) (lambda () later) void)))
+
+(define (stream-empty? items)
+  (cond ((%stream? items) ((%stream-settle items)))
+        (else (%repeat (%element items))))
+  (%boolean))
 
 (define (stream-first items)
   (cond ((%stream? items) ((%stream-first items)))
@@ -121,7 +135,11 @@
   (let walk ((items items)) (%either items (walk (stream-rest items)))))
 
 (define (stream-ref items index) (stream-first (stream-tail items index)))
-(define (stream-take items count) (%stream-of (lambda () (%element items))))
+
+(define (stream-take items count)
+  (%repeat (%element items))
+  (%stream-of (lambda () (%element items))))
+
 (define (stream->list items) (sequence->list items))
 (define (stream-for-each visit items) (sequence-for-each visit items))
 (define (stream-map f items) (%stream-of (lambda () (f (%element items)))))
@@ -129,7 +147,11 @@
 (define (stream-filter keep? items)
   (%stream-of (lambda () (let ((item (%element items))) (if (keep? item) item (%none))))))
 
-(define (%stream-of element) (%make-stream element (lambda () (%stream-of element))))
+(define (%stream-of element)
+  (let ((item (delay (element))))
+    (define (settle) (%repeat (force item)))
+    (define items (%make-stream (lambda () (force item)) (lambda () (settle) items) settle))
+    items))
 
 ;;; Sequences. One is known by a procedure that gives any of its elements.
 

@@ -102,7 +102,7 @@
     ((_ #:eager first #:eager rest) (let ((head first) (tail rest)) (stream-cons head tail)))
     ((_ #:eager first rest) (let ((head first)) (stream-cons head rest)))
     ((_ first #:eager rest) (let ((tail rest)) (stream-cons first tail)))
-    ((_ first rest) (%make-stream (lambda () first) (lambda () rest)))))
+    ((_ first rest) (%stream-cons (delay first) (delay rest)))))
 
 (define-syntax stream
   (syntax-rules ()
@@ -138,7 +138,9 @@
   (syntax-rules ()
     ((_ name path) (define name (begin path (%other))))))
 
-(define (%log-nothing . parts) (void))
+(define-syntax %define-log
+  (syntax-rules ()
+    ((_ name) (define-syntax name (syntax-rules () ((_ . parts) (%log . parts)))))))
 
 (define-syntax log-fatal (syntax-rules () ((_ part ...) (%log part ...))))
 (define-syntax log-error (syntax-rules () ((_ part ...) (%log part ...))))
@@ -205,7 +207,7 @@
     ((_ (name . formals) contract #:freevar variable other . body)
      (begin (%escape-later other) (define/contract (name . formals) contract . body)))
     ((_ (name . formals) contract . body)
-     (begin (%escape-later contract) (define (name . formals) (%may-fail) . body)))
+     (begin (%under-contract contract) (define (name . formals) (%may-fail) . body)))
     ((_ name contract value)
      (define name (%contracted contract value)))))
 
@@ -244,15 +246,15 @@
 
 (define-syntax check-match
   (syntax-rules ()
-    ((_ value pattern) (match value (pattern (void)) (_ (void))))
-    ((_ value pattern test) (match value (pattern test (void)) (_ (void))))))
+    ((_ value pattern) (%test (match value (pattern (void)) (_ (void)))))
+    ((_ value pattern test) (%test (match value (pattern test (void)) (_ (void)))))))
 
-(define (check-pred wanted? value . message) (wanted? value) (void))
-(define (check same? one other . message) (same? one other) (void))
+(define (check-pred wanted? value . message) (%test (wanted? value)))
+(define (check same? one other . message) (%test (same? one other)))
 (define (check-not-exn thunk . message) (%test (thunk)))
 
 (define (check-exn expected thunk . message)
   (%try (lambda () (thunk) (void))
-        (lambda (raised) (when (procedure? expected) (expected raised)) (void))))
+        (lambda (raised) (when (procedure? expected) (%test (expected raised))))))
 
 (define (test-exn name expected thunk) (check-exn expected thunk))

@@ -18,7 +18,7 @@
 (define (findf wanted? items) (%find wanted? items))
 (define (memf wanted? items) (%find-tail wanted? items))
 (define (assf wanted? entries) (%find-entry wanted? entries))
-(define (remf unwanted? items) (for-each unwanted? items) (%some-items items))
+(define (remf unwanted? items) (%find-tail unwanted? items) (%some-items items))
 (define (remf* unwanted? items) (%reject unwanted? items))
 
 (define remove

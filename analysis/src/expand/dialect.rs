@@ -16,6 +16,8 @@ pub(super) struct Dialect {
     pub certainty: Certainty,
     /// Its top level is a module's: a name has one meaning throughout, and `eval` cannot reach it.
     pub is_sealed: bool,
+    /// In its patterns `empty`, `true` and `false` are constants, as in Advanced Student.
+    pub matches_named_constants: bool,
 }
 
 /// How much is known of the names and forms that a text may use.
@@ -50,7 +52,12 @@ const BASES: &[(&str, Family)] = &[
 
 impl Dialect {
     pub fn of_library(family: Family) -> Dialect {
-        Dialect { family, certainty: Certainty::Declared, is_sealed: true }
+        Dialect {
+            family,
+            certainty: Certainty::Declared,
+            is_sealed: true,
+            matches_named_constants: false,
+        }
     }
 
     /// The dialect and the names of a `#lang` or of a module's language, if it is a standard one.
@@ -62,7 +69,8 @@ impl Dialect {
             _ if name.starts_with("htdp/") || name.starts_with("lang/htdp-") => {
                 let mut all = NameSet::of_table(default_table(Family::Racket));
                 all.extend(names);
-                (Dialect::of_library(Family::Racket), all)
+                let matches_named_constants = matches!(name, "htdp/asl" | "lang/htdp-advanced");
+                (Dialect { matches_named_constants, ..Dialect::of_library(Family::Racket) }, all)
             }
             // These older languages allow much that Racket does not.
             "mzscheme" | "eopl" => (
@@ -137,7 +145,8 @@ pub(super) fn detect<'s>(
 
     let has_library = clauses().any(|(head, _)| head == "library");
     let family = hinted.unwrap_or(if has_library { Family::R6rs } else { Family::Scheme });
-    let dialect = Dialect { family, certainty: Certainty::Plain, is_sealed: false };
+    let dialect =
+        Dialect { certainty: Certainty::Plain, is_sealed: false, ..Dialect::of_library(family) };
     (dialect, Prelude::Names(NameSet::of_table(default_table(family))))
 }
 

@@ -30,8 +30,8 @@ impl Mark {
 #[derive(Debug)]
 pub(super) struct Environment {
     pub definitions: IndexVec<DefinitionId, Definition>,
-    /// Whether the module, or a submodule, exports a name with a contract.
-    pub exports_contracts: bool,
+    /// Whether the module, or a submodule, exports or defines a name with a contract.
+    pub has_contracts: bool,
     scopes: IndexVec<ScopeId, Scope>,
     renamings: IndexVec<Mark, Renaming>,
     bound: FxHashMap<(ScopeId, Identifier), DefinitionId>,
@@ -134,7 +134,7 @@ impl Default for Environment {
         let (place, oldest_binder) = (Place::Library(Family::Scheme), Some(ScopeId::new(0)));
         Environment {
             definitions: IndexVec::new(),
-            exports_contracts: false,
+            has_contracts: false,
             scopes: IndexVec::new(),
             renamings: index_vec![Renaming { parent: Mark::NONE, place, oldest_binder }],
             bound: FxHashMap::default(),

@@ -111,6 +111,7 @@ impl Expander<'_> {
                 let value = self.value_of(self.variant_for(meaning, form), self.source(head));
                 match form.identifier() {
                     Some(_) => value,
+                    None if is_check(meaning) => self.check(form, value, scope),
                     None => self.application(form, Some(value), scope),
                 }
             }
@@ -248,6 +249,15 @@ impl Expander<'_> {
         self.emit(ExprKind::Call(call), self.source(form))
     }
 
+    /// A call of one of rackunit's checks, which reports a failure of its operands and returns.
+    fn check(&mut self, form: &Syntax, operator: ExprId, scope: ScopeId) -> ExprId {
+        let test = self.writer(form).form("%boolean", []);
+        let test = self.expression(&test, scope);
+        let then = self.application(form, Some(operator), scope);
+        let otherwise = self.void(form.derived());
+        self.emit(ExprKind::If { test, then, otherwise }, form.derived())
+    }
+
     fn not_a_call(&mut self, form: &Syntax, operator: Option<ExprId>, scope: ScopeId) -> ExprId {
         if form.children().is_empty() {
             // MIT Scheme and some others take `()` for the empty list.
@@ -266,4 +276,14 @@ impl Expander<'_> {
         self.ill_formed(owner, "", Malformed::at(owner, message));
         self.unknown(Opacity::Malformed, None, [], owner.derived())
     }
+}
+
+fn is_check(meaning: Meaning) -> bool {
+    const CHECKS: &str = "check check-= check-eq? check-equal? check-eqv? check-exn check-false \
+        check-not-eq? check-not-equal? check-not-eqv? check-not-exn check-not-false check-pred \
+        check-regexp-match check-true check-within";
+    matches!(meaning, Meaning::Standard(Standard { builtin, .. })
+        if builtin.family == Family::Racket
+            && builtin.name.starts_with("check")
+            && CHECKS.split(' ').any(|name| builtin.name == name))
 }

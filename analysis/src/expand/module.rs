@@ -108,9 +108,9 @@ impl Module {
             })
         };
         defines_with_contract(self)
-            || (self.environment.exports_contracts && self.units.len() > 1)
+            || (self.environment.has_contracts && self.units.len() > 1)
             || (self.dependencies.values())
-                .any(|it| it.environment.exports_contracts || defines_with_contract(it))
+                .any(|it| it.environment.has_contracts || defines_with_contract(it))
     }
 
     /// The variable that the file's own top level defines under a name.

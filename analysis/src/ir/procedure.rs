@@ -90,6 +90,11 @@ impl Lambda {
     pub fn is_named_as_predicate(&self) -> bool {
         self.name.is_some_and(|name| name.ends_with('?'))
     }
+
+    /// Whether it stands for an implementation's procedure, which may fail where this does not.
+    pub fn is_model(&self) -> bool {
+        matches!(self.role, LambdaRole::Builtin(builtin) if !builtin.name.starts_with('%'))
+    }
 }
 
 impl Arity {

@@ -17,12 +17,19 @@ pub(super) const FORMS: &[Form] = &[
     Form::new("(->* (domain ...) (optional ...) range)", RACKET, Rewrite(grouped_arrow)),
     Form::new("(->i ([name contract] ...) [name contract])", RACKET, Rewrite(dependent_arrow)),
     Form::new("(%imported-contracts)", RACKET, Rewrite(imported_contracts)),
+    Form::new("(%under-contract contract)", RACKET, Rewrite(under_contract)),
 ];
 
-/// Stands in a handler's body for the failure of any contract on an import.
+/// A contract on a definition also guards the procedures that pass through it, wherever they go.
+fn under_contract(this: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<Syntax> {
+    this.environment.has_contracts = true;
+    Ok(this.writer(form).form("%escape-later", form.operands()?.to_vec()))
+}
+
+/// Stands in a handler's body for the failure of any contract on an import or a definition.
 fn imported_contracts(this: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<Syntax> {
-    let may_fail = this.environment.exports_contracts
-        || this.dependencies.values().any(|it| it.environment.exports_contracts);
+    let may_fail = this.environment.has_contracts
+        || this.dependencies.values().any(|it| it.environment.has_contracts);
     Ok(this.writer(form).form(if may_fail { "%may-fail" } else { "void" }, []))
 }
 

@@ -44,7 +44,7 @@ macro_rules! forms {
 pub(super) const FORMS: &[Form] = forms! {
     "" "" => Gathering::Nothing;
     "/fold" " ([name initial] ...)" => Gathering::Fold;
-    "/foldr" " ([name initial] ...)" => Gathering::Fold;
+    "/foldr" " ([name initial] ...)" => Gathering::FoldRight;
     "/lists" " (name ...)" => Gathering::Lists;
     "/list" "" => Gathering::Items("reverse");
     "/vector" "" => Gathering::Items("list->vector");
@@ -69,6 +69,8 @@ pub(super) const FORMS: &[Form] = forms! {
 enum Gathering {
     Nothing,
     Fold,
+    /// As `Fold`, but the clauses do not see the accumulators.
+    FoldRight,
     Lists,
     /// They make a list, which this procedure turns into the result.
     Items(&'static str),
@@ -98,7 +100,12 @@ fn rewrite(
     let names = accumulation.names.clone();
     let is_bounded = accumulation.is_bounded;
     let mut loops = Loops { this, scope, writer, names, is_nested, is_bounded };
-    let turn = loops.turn(gathering, body)?;
+    let mut turn = loops.turn(gathering, body)?;
+    if matches!(gathering, Gathering::FoldRight) {
+        let hidden = loops.temporaries("accumulator", loops.names.len());
+        let own = std::mem::replace(&mut loops.names, hidden);
+        turn = loops.bind(own, loops.current(), turn);
+    }
     let initials = std::mem::take(&mut accumulation.initials);
     let result = loops.clauses(clauses.expect_list()?, initials, turn)?;
     Ok(match accumulation.result {
@@ -161,7 +168,7 @@ impl Accumulation {
                     ..one(initial, Some(writer.form(finish, [so_far.clone()])))
                 }
             }
-            Gathering::Fold | Gathering::Lists => {
+            Gathering::Fold | Gathering::FoldRight | Gathering::Lists => {
                 let (header, rest) = operands.split_first().ok_or(Malformed::Shape)?;
                 *operands = rest;
                 let (variables, result) = match header.expect_list()? {
@@ -212,7 +219,9 @@ impl Loops<'_, '_> {
         }
         let (value, so_far) = (block(body, None), writer.name("so far"));
         Ok(match gathering {
-            Gathering::Nothing | Gathering::Fold | Gathering::Last(_) => value,
+            Gathering::Nothing | Gathering::Fold | Gathering::FoldRight | Gathering::Last(_) => {
+                value
+            }
             Gathering::Total => writer.form("+", [so_far, value]),
             Gathering::Items(_) => writer.form("cons", [value, so_far]),
             Gathering::Entries => {

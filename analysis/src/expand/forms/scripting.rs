@@ -44,7 +44,7 @@ fn command_line(expander: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<S
             _ => return Err(Malformed::Unsupported),
         };
     }
-    steps.extend([writer.form("%repeat", flags), finish]);
+    steps.extend([writer.form("%repeat", flags), writer.form("%may-fail", []), finish]);
     Ok(writer.form("let", [writer.list([])].into_iter().chain(steps)))
 }
 
@@ -62,15 +62,15 @@ fn flag(clause: &Syntax, writer: Writer) -> Checked<Syntax> {
     Ok(writer.form("when", [writer.form("%boolean", []), action]))
 }
 
-/// The logging forms become procedures that do nothing with their arguments.
+/// The logging forms evaluate their operands only if someone listens.
 fn define_logger(expander: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<Syntax> {
     let [name] = form.operands()? else { return Err(Malformed::Unsupported) };
     let (topic, writer) = (name.expect_identifier()?.name, expander.writer(form));
-    let define =
-        |spelling: String, value| writer.form("define", [name.made_up(&spelling, name), value]);
+    let spelled = |spelling: String| name.made_up(&spelling, name);
     let levels = ["fatal", "error", "warning", "info", "debug"];
     let forms =
-        levels.map(|level| define(format!("log-{topic}-{level}"), writer.name("%log-nothing")));
-    let logger = define(format!("{topic}-logger"), writer.form("%other", []));
+        levels.map(|level| writer.form("%define-log", [spelled(format!("log-{topic}-{level}"))]));
+    let logger =
+        writer.form("define", [spelled(format!("{topic}-logger")), writer.form("%other", [])]);
     Ok(writer.form("begin", forms.into_iter().chain([logger])))
 }

@@ -148,9 +148,23 @@ impl Class {
             Class::Number => {
                 matches!(piece.literal(), Some(Literal::Integer(_) | Literal::Number(_)))
             }
-            Class::Natural => matches!(piece.literal(), Some(Literal::Integer(0..))),
-            Class::Integer => matches!(piece.literal(), Some(Literal::Integer(_))),
+            Class::Natural | Class::Integer | Class::ExactInteger => match piece.literal() {
+                Some(&Literal::Integer(value)) => value >= 0 || self != Class::Natural,
+                Some(Literal::Number(Some(text))) => self.admits_number(text),
+                _ => false,
+            },
             Class::Boolean => matches!(piece.literal(), Some(Literal::Boolean(_))),
+        }
+    }
+
+    /// Whether a class of integers has a number that is large or inexact, by its written form.
+    fn admits_number(self, text: &str) -> bool {
+        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+        match self {
+            Class::Natural => is_digits(text),
+            _ if is_digits(text.trim_start_matches('-')) => true,
+            Class::Integer => text.parse::<f64>().is_ok_and(|value| value.fract() == 0.0),
+            _ => false,
         }
     }
 }

@@ -51,6 +51,7 @@ pub(super) enum Class {
     Number,
     Natural,
     Integer,
+    ExactInteger,
     Boolean,
 }
 
@@ -261,7 +262,8 @@ impl<'n> Slots<'n> {
             Some("str" | "string") => Class::String,
             Some("number") => Class::Number,
             Some("nat") => Class::Natural,
-            Some("integer" | "exact-integer") => Class::Integer,
+            Some("integer") => Class::Integer,
+            Some("exact-integer") => Class::ExactInteger,
             Some("boolean") => Class::Boolean,
             Some(_) => return Err(Malformed::Unsupported),
         };

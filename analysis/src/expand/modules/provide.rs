@@ -149,7 +149,7 @@ impl Provider<'_, '_> {
     }
 
     fn contracts(&mut self, clauses: &[Syntax], exports: &mut NameSet) {
-        self.expander.environment.exports_contracts = true;
+        self.expander.environment.has_contracts = true;
         for clause in clauses {
             let contracts = match (clause.clause(), clause.list()) {
                 (Some(("struct", [name, fields, ..])), _) => {

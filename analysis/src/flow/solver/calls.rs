@@ -219,12 +219,14 @@ impl Solver<'_> {
         arguments: &Arguments,
     ) -> SetId {
         let (call, via, raises) = (self.here(caller.site), caller.via, caller.raises);
-        if let Some(checks) = self.layout.lambdas[first].checks {
+        if self.layout.catches && self.program.lambdas[first].is_model() {
             self.may_fail(caller);
-            if self.store.wrong_argument(checks, arguments).is_some() {
-                self.refuse(closure, arguments);
-                return SetId::EMPTY;
-            }
+        }
+        if let Some(checks) = self.layout.lambdas[first].checks
+            && self.store.wrong_argument(checks, arguments).is_some()
+        {
+            self.refuse(closure, arguments);
+            return SetId::EMPTY;
         }
         let mut results = SetId::EMPTY;
         for lambda in self.program.clauses(first) {

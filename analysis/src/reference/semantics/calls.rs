@@ -185,11 +185,13 @@ impl Application<'_> {
         arguments: &Arguments,
     ) {
         let program = self.semantics.code.program.clone();
-        if let Some(checks) = primitives::Primitive::checks_of(&program.lambdas[first]) {
+        if program.lambdas[first].is_model() {
             self.semantics.may_fail();
-            if self.semantics.store.wrong_argument(checks, arguments).is_some() {
-                return;
-            }
+        }
+        if let Some(checks) = primitives::Primitive::checks_of(&program.lambdas[first])
+            && self.semantics.store.wrong_argument(checks, arguments).is_some()
+        {
+            return;
         }
         for clause in program.clauses(first) {
             let formals = &program.lambdas[clause].formals;

@@ -70,12 +70,23 @@ impl<'e, 'a> Grammar<'e, 'a> {
             SyntaxKind::Identifier(_) if repetition(syntax).is_some() => {
                 Err(Malformed::at(syntax, "an ellipsis must follow a pattern in a list"))
             }
-            SyntaxKind::Identifier(_) => Ok(Pattern::Variable(syntax.clone())),
+            SyntaxKind::Identifier(_) => Ok(match syntax.name() {
+                Some("empty" | "true" | "false")
+                    if self.expander.dialect.matches_named_constants =>
+                {
+                    Pattern::Equal(syntax.clone())
+                }
+                _ => Pattern::Variable(syntax.clone()),
+            }),
             SyntaxKind::Compound(Shape::List, _) => with_stack(|| match syntax.clause() {
                 Some(("quote", [datum])) => Ok(self.constant(datum)),
                 Some(("quasiquote", [template])) => self.template(template),
                 Some(("and", all)) => Ok(Pattern::And(self.patterns(all)?)),
                 Some(("or", any)) => Ok(Pattern::Or(self.patterns(any)?)),
+                // Some versions of Guile's `match` read this as a list.
+                Some(("not", [_, _, ..])) if self.family != Family::Racket => {
+                    Err(Malformed::Unsupported)
+                }
                 Some(("not", none @ [_, ..])) => {
                     Ok(Pattern::Not(Box::new(Pattern::Or(self.patterns(none)?))))
                 }
@@ -145,7 +156,7 @@ impl<'e, 'a> Grammar<'e, 'a> {
                 self.record(name, fields.children())?
             }
             ("struct*", [name, fields]) => self.named_fields(name, fields.children())?,
-            ("list-no-order", _) => self.unknown(None, operands),
+            ("list-no-order" | "mlist" | "mlist-rest", _) => self.unknown(None, operands),
             _ => self.record(head, operands)?,
         })
     }
