@@ -263,8 +263,11 @@ impl<'a> Machine<'a> {
         match &self.program.exprs[expr].kind {
             ExprKind::Call(call) => {
                 let operator = operands[0];
-                self.observer.call(&self.heap, CallEvent { site: expr, operator, environment });
                 let (arguments, named) = operands[1..].split_at(call.arguments.len());
+                let event = CallEvent { site: expr, operator, environment };
+                if !event.closure(&self.heap).is_some_and(|it| self.refuses(it.0, arguments)) {
+                    self.observer.call(&self.heap, event);
+                }
                 let names = call.keywords.iter().map(|keyword| keyword.0);
                 let keywords: Vec<_> = names.zip(named.iter().copied()).collect();
                 self.apply(operator, arguments, &keywords)
@@ -344,6 +347,12 @@ impl<'a> Machine<'a> {
         }
     }
 
+    fn refuses(&self, lambda: LambdaId, arguments: &[Value]) -> bool {
+        matches!(self.program.lambdas[lambda].role, LambdaRole::Builtin(builtin)
+            if builtin.family == Family::Racket
+                && self.heap.is_refused_by_racket(&builtin.name, arguments))
+    }
+
     fn enter(
         &mut self,
         first: LambdaId,
@@ -352,6 +361,9 @@ impl<'a> Machine<'a> {
         keywords: &[(Symbol, Value)],
     ) -> Next {
         let program = self.program;
+        if self.refuses(first, arguments) {
+            return error("an argument of the wrong kind");
+        }
         for lambda in program.clauses(first).map(|clause| &program.lambdas[clause]) {
             let formals = &lambda.formals;
             let Some(given) = self.match_formals(formals, arguments, keywords) else { continue };

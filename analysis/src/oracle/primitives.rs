@@ -65,6 +65,21 @@ pub(super) fn part<'a, T>(items: &'a [T], bounds: &[Value]) -> Result<&'a [T], R
 }
 
 impl Heap {
+    /// Racket checks the arguments of these before it calls anything.
+    pub(super) fn is_refused_by_racket(&self, name: &str, arguments: &[Value]) -> bool {
+        let is_list = |&value: &Value| self.items(value).is_some();
+        let is_vector = |&value: &Value| matches!(self.object(value), Some(Object::Vector(_)));
+        match (name, arguments) {
+            ("map" | "for-each", [procedure, lists @ ..]) => {
+                !(self.is_procedure(*procedure) && lists.iter().all(is_list))
+            }
+            ("vector-map", [procedure, vectors @ ..]) => {
+                !(self.is_procedure(*procedure) && vectors.iter().all(is_vector))
+            }
+            _ => false,
+        }
+    }
+
     fn list_primitive(&mut self, name: &str, arguments: &[Value]) -> Result<Value, Refusal> {
         let items = |list| self.items(list).ok_or(Arguments);
         let pair = |value| self.pair(value).ok_or(Arguments);

@@ -72,6 +72,13 @@ fn formals_of_every_kind_are_bound() {
 }
 
 #[test]
+fn a_call_that_racket_refuses_on_entry_needs_no_edge() {
+    let text = "#lang racket\n(write (with-handlers ([void (lambda (e) 'refused)]) (map 0 '())))";
+    check(text, "refused");
+    assert_eq!(unsoundness(&Subject::new(text, 0).unwrap(), &Limits::default()), None);
+}
+
+#[test]
 fn an_endless_loop_runs_out_of_fuel() {
     let code = Subject::new("(let loop () (loop))", 0).unwrap().code;
     assert_eq!(run(&code, Settings::default(), &mut ()).outcome, Outcome::OutOfFuel);
