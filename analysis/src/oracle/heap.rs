@@ -82,6 +82,8 @@ pub(crate) struct Heap {
     objects: IndexVec<ObjectId, Object>,
     links: IndexVec<LinkId, Link>,
     globals: FxHashMap<VariableId, Value>,
+    /// The string literals so far, where equal ones are one object, as in Racket.
+    literals: Option<FxHashMap<String, Value>>,
 }
 
 #[derive(Debug)]
@@ -113,6 +115,10 @@ impl Value {
 }
 
 impl Heap {
+    pub(super) fn new(shares_literals: bool) -> Heap {
+        Heap { literals: shares_literals.then(FxHashMap::default), ..Heap::default() }
+    }
+
     pub fn object(&self, value: Value) -> Option<&Object> {
         let Value::Object(id) = value else { return None };
         Some(&self.objects[id])
@@ -268,11 +274,16 @@ impl Heap {
         Some(self.allocate(object))
     }
 
+    fn string_literal(&mut self, text: &str) -> Value {
+        let fresh = self.string(text);
+        self.literals.as_mut().map_or(fresh, |known| *known.entry(text.into()).or_insert(fresh))
+    }
+
     fn literal(&mut self, literal: &Literal) -> Option<Value> {
         match literal {
             // The reader keeps no value for some numbers, so no analysis relies on which they are.
             Literal::Number(text) => numbers::parse(text.as_deref().unwrap_or("0.5")),
-            Literal::String(text) => Some(self.string(text)),
+            Literal::String(text) => Some(self.string_literal(text)),
             Literal::Bytevector(bytes) => Some(self.allocate(Object::Bytevector(bytes.to_vec()))),
             _ => Value::of_atom(literal),
         }

@@ -91,7 +91,7 @@ impl<'a> Machine<'a> {
     pub fn new(program: &'a Program, settings: Settings, observer: &'a mut dyn Observer) -> Self {
         Machine {
             program,
-            heap: Heap::default(),
+            heap: Heap::new(program.family == Family::Racket),
             stack: vec![Frame::Forms(0)],
             dynamic: Dynamic::default(),
             outside: Outside::new(settings.seed),

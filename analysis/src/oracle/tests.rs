@@ -79,6 +79,12 @@ fn a_call_that_racket_refuses_on_entry_needs_no_edge() {
 }
 
 #[test]
+fn equal_string_literals_are_one_object_in_racket() {
+    check("#lang racket\n(write (eqv? \"s\" \"s\"))", "#t");
+    check("(write (eqv? \"s\" \"s\"))", "#f");
+}
+
+#[test]
 fn an_endless_loop_runs_out_of_fuel() {
     let code = Subject::new("(let loop () (loop))", 0).unwrap().code;
     assert_eq!(run(&code, Settings::default(), &mut ()).outcome, Outcome::OutOfFuel);
