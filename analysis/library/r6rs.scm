@@ -10,8 +10,7 @@
 (define (assp wanted? entries) (%find-entry wanted? entries))
 (define (remp unwanted? items) (%sharing items (%reject unwanted? items)))
 
-;; MIT Scheme's `list-sort` is the same.
-;; Chez Scheme does not copy what has only one item.
+;; Chez Scheme does not copy what has only one item. MIT Scheme's `list-sort` has the same model.
 (define (list-sort less? items)
   (if (and (pair? items) (null? (cdr items))) items (%sorted-list less? items)))
 

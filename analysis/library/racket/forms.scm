@@ -83,7 +83,7 @@
 (define-syntax %with-handlers
   (syntax-rules ()
     ((_ () ((wanted? handle) ...) body ...)
-     (%try (lambda () (%imported-contracts) body ...)
+     (%try (lambda () (%contract-failure) body ...)
            (lambda (raised) (cond ((wanted? raised) (handle raised)) ... (else (%reraise raised))))))
     ((_ ((predicate handler) more ...) (done ...) body ...)
      (let ((wanted? predicate) (handle handler))

@@ -279,11 +279,24 @@ impl Expander<'_> {
 }
 
 fn is_check(meaning: Meaning) -> bool {
-    const CHECKS: &str = "check check-= check-eq? check-equal? check-eqv? check-exn check-false \
-        check-not-eq? check-not-equal? check-not-eqv? check-not-exn check-not-false check-pred \
-        check-regexp-match check-true check-within";
+    const CHECKS: &[&str] = &[
+        "check",
+        "check-=",
+        "check-eq?",
+        "check-equal?",
+        "check-eqv?",
+        "check-exn",
+        "check-false",
+        "check-not-eq?",
+        "check-not-equal?",
+        "check-not-eqv?",
+        "check-not-exn",
+        "check-not-false",
+        "check-pred",
+        "check-regexp-match",
+        "check-true",
+        "check-within",
+    ];
     matches!(meaning, Meaning::Standard(Standard { builtin, .. })
-        if builtin.family == Family::Racket
-            && builtin.name.starts_with("check")
-            && CHECKS.split(' ').any(|name| builtin.name == name))
+        if builtin.family == Family::Racket && CHECKS.contains(&builtin.name.as_str()))
 }

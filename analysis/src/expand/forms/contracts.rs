@@ -16,7 +16,7 @@ pub(super) const FORMS: &[Form] = &[
     Form::new("(struct/c name contract ...)", RACKET, Rewrite(arrow)),
     Form::new("(->* (domain ...) (optional ...) range)", RACKET, Rewrite(grouped_arrow)),
     Form::new("(->i ([name contract] ...) [name contract])", RACKET, Rewrite(dependent_arrow)),
-    Form::new("(%imported-contracts)", RACKET, Rewrite(imported_contracts)),
+    Form::new("(%contract-failure)", RACKET, Rewrite(contract_failure)),
     Form::new("(%under-contract contract)", RACKET, Rewrite(under_contract)),
 ];
 
@@ -27,7 +27,7 @@ fn under_contract(this: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<Syn
 }
 
 /// Stands in a handler's body for the failure of any contract on an import or a definition.
-fn imported_contracts(this: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<Syntax> {
+fn contract_failure(this: &mut Expander, form: &Syntax, _: ScopeId) -> Checked<Syntax> {
     let may_fail = this.environment.has_contracts
         || this.dependencies.values().any(|it| it.environment.has_contracts);
     Ok(this.writer(form).form(if may_fail { "%may-fail" } else { "void" }, []))

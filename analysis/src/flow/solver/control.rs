@@ -15,7 +15,7 @@ use crate::limits::with_stack;
 const MOST_INDIRECTIONS: u8 = 32;
 
 /// A call, where what it raises goes, and what it comes to apply with some arguments.
-pub(super) type NestedControl = (Point, CellId, Relay, Arguments);
+pub(super) type NestedRelay = (Point, CellId, Relay, Arguments);
 
 /// A procedure that applies others with no activation of its own.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -60,7 +60,7 @@ impl Solver<'_> {
         // carried out once, and leaves its results in a cell.
         let key = (self.here(caller.site), caller.raises, relay, arguments.clone());
         let new = || (self.store.new_cells(1), None);
-        let (cell, evaluation) = self.nested_controls.entry(key).or_insert_with(new);
+        let (cell, evaluation) = self.nested_relays.entry(key).or_insert_with(new);
         let cell = *cell;
         if evaluation.replace(caller.evaluation) != Some(caller.evaluation) {
             let result = with_stack(|| carry_out(self));

@@ -31,7 +31,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::budgets::Budgets;
 use self::conditions::Narrowing;
 use self::contexts::{CallKey, Context, ContextKey};
-use self::control::NestedControl;
+use self::control::NestedRelay;
 use self::crowds::Crowd;
 use self::layout::Layout;
 use self::schedule::Schedule;
@@ -92,8 +92,8 @@ struct Solver<'a> {
     edges: FxHashMap<CallKey, (usize, bool)>,
     crowds: FxHashMap<Point, Crowd>,
     jumps: FxHashSet<Jump>,
-    /// The results of control primitives that others apply, and the evaluation that last did.
-    nested_controls: FxHashMap<NestedControl, (CellId, Option<u64>)>,
+    /// The results of relays that others apply, and the evaluation that last did.
+    nested_relays: FxHashMap<NestedRelay, (CellId, Option<u64>)>,
     /// The values of the expressions that have the same one in every context.
     constants: IndexVec<ExprId, SetId>,
     narrowing: Narrowing,
@@ -165,7 +165,7 @@ impl<'a> Solver<'a> {
             edges: FxHashMap::default(),
             crowds: FxHashMap::default(),
             jumps: FxHashSet::default(),
-            nested_controls: FxHashMap::default(),
+            nested_relays: FxHashMap::default(),
             constants: index_vec![SetId::EMPTY; program.exprs.len()],
             narrowing: Narrowing::new(program),
             stop: None,

@@ -35,6 +35,12 @@ pub(super) enum Pattern {
     Unknown(Vec<Syntax>, Vec<Pattern>),
 }
 
+impl Pattern {
+    pub fn is_null(&self) -> bool {
+        matches!(self, Pattern::Parts("null?", _))
+    }
+}
+
 pub(super) struct Item {
     pub pattern: Pattern,
     /// The least number of items that it takes, if an ellipsis follows it.
@@ -256,7 +262,7 @@ impl<'e, 'a> Grammar<'e, 'a> {
             pattern @ (Pattern::Any | Pattern::Variable(_)) => {
                 Ok(vec![Item { pattern, repeats: Some(0) }])
             }
-            Pattern::List(items, tail) if matches!(*tail, Pattern::Parts("null?", _)) => Ok(items),
+            Pattern::List(items, tail) if tail.is_null() => Ok(items),
             _ => Err(Malformed::Unsupported),
         }
     }

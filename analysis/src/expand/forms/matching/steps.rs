@@ -173,7 +173,7 @@ impl Compiler {
 
     fn list(&mut self, items: &[Item], tail: &Pattern, value: &Syntax, steps: &mut Vec<Step>) {
         let writer = self.writer;
-        let is_proper = matches!(tail, Pattern::Parts("null?", _));
+        let is_proper = tail.is_null();
         let mut rest = value.clone();
         for (index, Item { pattern, repeats }) in items.iter().enumerate() {
             let on_rest = |name: &str| writer.form(name, [rest.clone()]);
